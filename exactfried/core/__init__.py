@@ -1,0 +1,1 @@
+"""The design, its null law and the errors: what every other part speaks in."""

@@ -1,0 +1,194 @@
+"""Sixteen numbers handled as one, for Numba kernels.
+
+Numba vectorizes only long, simple loops, and ours are short and merge and index as they go. A `Lanes`
+value is an LLVM vector, which LLVM maps to whatever the processor has. Arithmetic, comparisons, `min`
+and `max` work lane by lane, and a plain number on the right is repeated across the lanes.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+
+WIDTH = 16
+Lanes: TypeAlias = Any
+
+_INT32 = ir.IntType(32)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Lanes({dtype})")
+
+
+class _LanesModel(extending.models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, models: Any, lanes: _LanesType) -> None:
+        super().__init__(models, lanes, ir.VectorType(models.lookup(lanes.dtype).get_value_type(), WIDTH))
+
+
+extending.register_model(_LanesType)(_LanesModel)
+
+
+def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Lanes]:
+    compiled: Callable[..., Lanes] = extending.intrinsic(definition)
+    return compiled
+
+
+def element_type(value: Any) -> Any:
+    """The Numba type of one lane, or of a plain number."""
+    return value.dtype if isinstance(value, _LanesType) else value
+
+
+def _repeat(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.VectorType(value.type, WIDTH)(ir.Undefined), value, _INT32(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT32, WIDTH)(None))
+
+
+def _coerce(context: Any, builder: Any, value: Any, source: Any, target: Any) -> Any:
+    if isinstance(source, _LanesType):
+        return value
+    number = context.cast(builder, value, source, element_type(target))
+    return _repeat(builder, number) if isinstance(target, _LanesType) else number
+
+
+def _compare(symbol: str) -> Callable[..., Any]:
+    def emit(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
+        return (builder.fcmp_ordered if is_float else builder.icmp_signed)(symbol, left, right)
+
+    return emit
+
+
+def _choose(symbol: str) -> Callable[..., Any]:
+    def emit(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
+        return builder.select(_compare(symbol)(builder, is_float, left, right), left, right)
+
+    return emit
+
+
+def _instruction(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
+        return getattr(builder, "f" + name if is_float else name)(left, right)
+
+    return emit
+
+
+def _define(operation: Any, emit: Callable[..., Any], result: Any = None) -> None:
+    def infer(left: Any, right: Any) -> Any:
+        if isinstance(left, _LanesType) and (right == left or isinstance(right, types.Number)):
+            return result or left
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = signature.args
+        other = _coerce(context, builder, values[1], right, left)
+        return emit(builder, isinstance(left.dtype, types.Float), values[0], other)
+
+    extending.type_callable(operation)(lambda context: infer)
+    for right in (_LanesType, types.Number):
+        extending.lower_builtin(operation, _LanesType, right)(lower)
+
+
+for _name, _opcode in {"add": "add", "sub": "sub", "mul": "mul", "and": "and_", "rshift": "ashr"}.items():
+    _define(getattr(operator, f"__{_name}__"), _instruction(_opcode))
+    _define(getattr(operator, f"__i{_name}__"), _instruction(_opcode))
+for _operation, _symbol in {operator.lt: "<", operator.ge: ">=", operator.ne: "!="}.items():
+    _define(_operation, _compare(_symbol), _LanesType(types.boolean))
+_define(min, _choose("<"))
+_define(max, _choose(">"))
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """A pointer to the lanes at a flat offset (second argument) of a contiguous array (first)."""
+    array = signature.args[0]
+    data = context.make_array(array)(context, builder, values[0]).data
+    lanes = context.get_value_type(_LanesType(array.dtype))
+    return builder.bitcast(builder.gep(data, [values[1]]), lanes.as_pointer())
+
+
+@_intrinsic
+def load(typing: Any, array: Any, offset: Any) -> Any:
+    """`array.flat[offset : offset + WIDTH]`, unchecked."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=1)
+
+    return _LanesType(array.dtype)(array, types.intp), lower
+
+
+@_intrinsic
+def store(typing: Any, array: Any, offset: Any, lanes: Any) -> Any:
+    """`array.flat[offset : offset + WIDTH] = lanes`, unchecked."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values), align=1)
+
+    return types.void(array, types.intp, _LanesType(array.dtype)), lower
+
+
+@_intrinsic
+def repeat(typing: Any, number: Any) -> Any:
+    """The number in every lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _repeat(builder, values[0])
+
+    return _LanesType(types.unliteral(number))(number), lower
+
+
+@_intrinsic
+def take(typing: Any, array: Any, offsets: Any) -> Any:
+    """`array.flat[offsets]`, unchecked. Separate loads beat the gather instruction on AMD processors."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        result = context.get_value_type(signature.return_type)(ir.Undefined)
+        for lane in map(_INT32, range(WIDTH)):
+            item = builder.load(builder.gep(data, [builder.extract_element(values[1], lane)]))
+            result = builder.insert_element(result, item, lane)
+        return result
+
+    return _LanesType(array.dtype)(array, offsets), lower
+
+
+@_intrinsic
+def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """As `numpy.where`, for lanes and for plain numbers."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        other = _coerce(context, builder, values[2], signature.args[2], chosen)
+        return builder.select(values[0], values[1], other)
+
+    return chosen(mask, chosen, otherwise), lower
+
+
+@_intrinsic
+def any_lane(typing: Any, mask: Any) -> Any:
+    """Whether the mask is true anywhere."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return cgutils.is_not_null(builder, builder.bitcast(values[0], ir.IntType(WIDTH)))
+
+    return types.boolean(mask), lower
+
+
+@_intrinsic
+def convert(typing: Any, value: Any, number_class: Any) -> Any:
+    """Lanes or a plain number as another NumPy type. Floats round toward zero."""
+    source, target = element_type(value), number_class.instance_type
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if isinstance(source, types.Float):
+            emit = builder.fptosi
+        elif isinstance(target, types.Float):
+            emit = builder.sitofp
+        elif target.bitwidth < source.bitwidth:
+            emit = builder.trunc
+        else:
+            emit = builder.sext if source.signed else builder.zext
+        return emit(values[0], context.get_value_type(signature.return_type))
+
+    return (_LanesType(target) if isinstance(value, _LanesType) else target)(value, number_class), lower

@@ -1,0 +1,223 @@
+"""The steps of the split-block convolution: gather, permute rows, permute columns, scatter.
+
+Rows are the parts of states that get a block's lower scores, and columns those that get the upper ones.
+A *panel* is WIDTH parts side by side, one in each lane. Weights are floats or residues (see `ring`).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactfried.core.arrays import Array, Ints
+from exactfried.engine.jit import hot_loop, inlined, kernel, subkernel
+from exactfried.engine.lanes import WIDTH, Lanes, any_lane, load, repeat, store, take, where
+from exactfried.engine.ring import add, scale
+from exactfried.engine.sorted_vectors import Index, held, merge, move_to, ranks_of
+from exactfried.engine.split_moves import Moves, build_moves
+
+
+class Step(NamedTuple):
+    """One block's work, shared by all threads."""
+
+    old_index: Index
+    old: Array  # (old states,) weight of one ordering of each state
+    new_index: Index  # unused in the last block
+    lower: Ints  # the distinct permutations of the block's lower scores
+    upper: Ints
+    stretch: int  # the old unit of score, in the new unit
+    last: bool  # whether to fill a histogram of the sum of squares instead of a layer
+    least_squares: int  # the sum of squares in the histogram's first bin
+    modulus: int
+
+
+class Scratch(NamedTuple):
+    panel: Array  # (length of a part, WIDTH)
+    merged: Array  # (K, WIDTH)
+    ranks: Ints  # (WIDTH,)
+    weights: Array  # (WIDTH,)
+
+
+@inlined
+def _panels(count: int) -> int:
+    return -(-count // WIDTH)
+
+
+@inlined
+def _fill_panel(parts: Array, first: int, panel: Array) -> None:
+    """Lay WIDTH parts side by side. Spare lanes repeat the last part; their weight is zero."""
+    for lane in range(WIDTH):
+        for position in range(parts.shape[1]):
+            panel[position, lane] = parts[min(first + lane, len(parts) - 1), position]
+
+
+@inlined
+def _permute(moves: Moves, target: int, strip: Array, modulus: int) -> Lanes:
+    """The sum of the rows of `strip` (sources × WIDTH, flat) that move to `target`."""
+    even = odd = repeat(strip.dtype.type(0))  # Two sums, so that one need not wait for the other.
+    move, end = moves.starts[target], moves.starts[target + 1]
+    while move + 1 < end:
+        even = add(even, load(strip, moves.origins[np.uint64(move)] * WIDTH), modulus)
+        odd = add(odd, load(strip, moves.origins[np.uint64(move + 1)] * WIDTH), modulus)
+        move += 2
+    if move < end:
+        even = add(even, load(strip, moves.origins[np.uint64(move)] * WIDTH), modulus)
+    return add(even, odd, modulus)
+
+
+@hot_loop
+def _gather(step: Step, rows: Moves, columns: Moves, first: int, strip: Array, scratch: Scratch) -> None:
+    """Fill `strip` (rows × WIDTH) with the weight of each row joined to each column of one panel."""
+    panel = scratch.panel[: columns.sources.shape[1]]
+    _fill_panel(columns.sources, first, panel)
+    column_orders = load(columns.orders, first)
+    for row in range(len(rows.sources)):
+        merge(rows.sources[row], 0, panel, scratch.merged)
+        inside = held(step.old_index, scratch.merged)
+        weights = repeat(strip.dtype.type(0))
+        if any_lane(inside):
+            ranks = where(inside, ranks_of(step.old_index, scratch.merged, inside), 0)
+            weights = where(inside, take(step.old, ranks), 0)
+            weights = scale(weights, column_orders * rows.orders[row], step.modulus)
+        store(strip, row * WIDTH, weights)
+
+
+@hot_loop
+def _permute_rows(rows: Moves, strip: Array, turned: Array, first: int, modulus: int, spare: Array) -> None:
+    """Write one panel of columns into `turned` (panels of new rows × columns × WIDTH), transposed."""
+    for target in range(len(turned) * WIDTH):
+        if target < len(rows.targets):
+            store(spare, 0, _permute(rows, target, strip, modulus))
+        else:
+            store(spare, 0, repeat(strip.dtype.type(0)))
+        for lane in range(WIDTH):
+            turned[np.uint64(target // WIDTH), np.uint64(first + lane), target % WIDTH] = spare[lane]
+
+
+@hot_loop
+def _scatter(
+    step: Step, panel: Array, columns: Moves, strip: Array, twice: bool, new: Array, scratch: Scratch
+) -> None:
+    """Permute the columns of one panel of new rows, and add each weight to its state in `new`."""
+    for target in range(len(columns.targets)):
+        weights = _permute(columns, target, strip, step.modulus)
+        reached = weights != 0
+        if not any_lane(reached):
+            continue
+        store(scratch.weights, 0, weights)
+        for mirrored in range(1 + twice):
+            # In the mirror image the rows get the upper scores: relative to them, columns drop by K.
+            merge(columns.targets[target], -mirrored * len(scratch.merged), panel, scratch.merged)
+            if mirrored:
+                for position in range(len(scratch.merged)):
+                    lifted = load(scratch.merged, position * WIDTH) + columns.targets.shape[1]
+                    store(scratch.merged, position * WIDTH, lifted)
+            # Idle lanes add their zero to spare cells, one each, which is quicker than a branch.
+            idle = load(_LANE_NUMBERS, 0) + step.new_index.size
+            store(scratch.ranks, 0, where(reached, ranks_of(step.new_index, scratch.merged, reached), idle))
+            for lane in range(WIDTH):
+                rank = np.uint64(scratch.ranks[lane])
+                new[rank] = add(new[rank], scratch.weights[lane], step.modulus)
+
+
+_LANE_NUMBERS = np.arange(WIDTH)
+
+
+@hot_loop
+def _tally(
+    step: Step, squares: Ints, columns: Moves, strip: Array, shifts: Ints, histogram: Array, spare: Array
+) -> None:
+    """As `_scatter`, in the last block: a state's sum of squares is its row's plus its column's."""
+    for target in range(len(columns.targets)):
+        store(spare, 0, _permute(columns, target, strip, step.modulus))
+        for shift in shifts:
+            for lane in range(len(squares)):
+                if spare[lane]:
+                    cell = (squares[lane] + columns.squares[target] + shift - step.least_squares) // 2
+                    histogram[cell] = add(histogram[cell], spare[lane], step.modulus)
+
+
+@subkernel
+def _square_shifts(step: Step, row_total: int, twice: bool) -> Ints:
+    """What the slice, and its mirror image if `twice`, add to the sums of squares of `_tally`."""
+    low, high = step.lower.shape[1], step.upper.shape[1]
+    rows = row_total + low * (low - 1) // 2
+    columns = step.old_index.floor[-1] - row_total + high * (2 * low + high - 1) // 2
+    shifts = np.zeros(1 + twice, np.int64)
+    if twice:
+        shifts[1] = 2 * high * rows - 2 * low * columns + low * high * (low + high)
+    return shifts
+
+
+@kernel
+def convolve_slices(step: Step, slices: Ints, new: Array, room: Array, signals: Ints) -> None:
+    """Add to `new` what the given slices contribute.
+
+    Each row of `slices` is the sum of the old entries that get the lower scores, and whether the slice
+    also stands for its mirror image. `room` is working memory. `signals` is (stop, slices done).
+    """
+    floor, k = step.old_index.floor, len(step.old_index.floor) - 1
+    scratch = Scratch(
+        np.empty((k, WIDTH), np.int32),
+        np.empty((k, WIDTH), np.int32),
+        np.empty(WIDTH, np.int64),
+        np.empty(WIDTH, new.dtype),
+    )
+    for number in range(len(slices)):
+        row_total, twice = slices[number, 0], slices[number, 1] != 0
+        rows = build_moves(floor, row_total, step.stretch, step.lower, step.last)
+        columns = build_moves(floor, floor[-1] - row_total, step.stretch, step.upper, step.last)
+        shape = (_panels(len(rows.targets)), len(columns.orders), WIDTH)
+        turned_size = shape[0] * shape[1] * WIDTH
+        if len(room) < turned_size + len(rows.sources) * WIDTH:
+            room = np.empty(turned_size + len(rows.sources) * WIDTH, new.dtype)
+        turned, strip = room[:turned_size].reshape(shape), room[turned_size:]
+        shifts = _square_shifts(step, row_total, twice)
+
+        for first in range(0, len(columns.sources), WIDTH):
+            if signals[0]:
+                return
+            _gather(step, rows, columns, first, strip, scratch)
+            _permute_rows(rows, strip, turned, first, step.modulus, scratch.weights)
+        for first in range(0, len(rows.targets), WIDTH):
+            if signals[0]:
+                return
+            strip = room[first * shape[1] :]
+            if step.last:
+                _tally(step, rows.squares[first : first + WIDTH], columns, strip, shifts, new, scratch.weights)
+            else:
+                panel = scratch.panel[: rows.targets.shape[1]]
+                _fill_panel(rows.targets, first, panel)
+                _scatter(step, panel, columns, strip, twice, new, scratch)
+        signals[1] += 1
+
+
+@kernel
+def accumulate(total: Array, share: Array, modulus: int) -> None:
+    """Add one thread's share to the total."""
+    for cell in range(len(total)):
+        total[cell] = add(total[cell], share[cell], modulus)
+
+
+@kernel
+def settle(index: Index, layer: Array, histogram: Array, least_squares: int, shrink: float, modulus: int) -> None:
+    """Tally a finished layer, and turn each state's weight into that of one of its orderings.
+
+    To stay in whole numbers the result is K! times too large, and twice that in a folded layer.
+    """
+    vector = np.empty(len(index.floor) - 1, np.int64)
+    for rank in range(index.size):
+        move_to(index, vector, rank)
+        weight = layer[rank]
+        if not weight:
+            continue
+        squares, own_reflection, run = 0, index.folded, 1
+        for position in range(len(vector)):
+            squares += vector[position] ** 2
+            own_reflection &= vector[position] + vector[len(vector) - 1 - position] == index.top
+            run = run + 1 if position and vector[position] == vector[position - 1] else 1
+            if run > 1:  # Factor by factor, since K! can be too large for `scale`.
+                weight = scale(weight, float(run), modulus)
+        if len(histogram):
+            cell = (squares - least_squares) // 2
+            histogram[cell] = add(histogram[cell], layer[rank], modulus)
+        layer[rank] = scale(weight, shrink * (1 + own_reflection), modulus)

@@ -1,0 +1,124 @@
+"""Where the permutations of half a block's scores send half a state: the sparse maps of a slice."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.engine.jit import hot_loop, kernel, subkernel
+from exactfried.engine.lanes import WIDTH
+from exactfried.engine.sorted_vectors import Index, build_index, move_to, rank_of, symmetries
+
+
+class Moves(NamedTuple):
+    sources: Array  # (n, length) ascending parts of old states, all with one sum
+    orders: Floats  # (n, padded to whole panels with 0) how many orders each source has
+    targets: Array  # (m, length) the ascending parts that they become; no columns in the last block
+    squares: Ints  # (m,) each target's sum of squares, in the last block
+    starts: Ints  # (m + 1,) target t draws on origins[starts[t] : starts[t + 1]]
+    origins: Array  # rows of `sources`, one for each permutation of each
+
+
+@kernel
+def part_floor(floor: Ints, length: int, total: int) -> Ints:
+    """The floor of those `length` entries of a state that sum to `total`."""
+    part = np.empty(length + 1, np.int64)
+    for count in range(length + 1):
+        most_for_the_rest = floor[-1] - floor[len(floor) - 1 - (length - count)]
+        part[count] = max(floor[count], total - most_for_the_rest)
+    return part
+
+
+@subkernel
+def _list_vectors(index: Index) -> Array:
+    vector = np.empty(len(index.floor) - 1, np.int64)
+    vectors = np.empty((index.size, len(vector)), np.int32)
+    for rank in range(index.size):
+        move_to(index, vector, rank)
+        for position in range(len(vector)):
+            vectors[rank, position] = vector[position]
+    return vectors
+
+
+@hot_loop
+def _rank_targets(sources: Array, stretch: int, rankings: Ints, index: Index, moved: Ints, to: Array) -> None:
+    for source in range(len(sources)):
+        for ranking in range(len(rankings)):
+            for position in range(len(moved)):
+                # An insertion sort without branches, which would be mispredicted.
+                entry = stretch * sources[source, position] + rankings[ranking, position]
+                for before in range(position):
+                    moved[before], entry = min(moved[before], entry), max(moved[before], entry)
+                moved[position] = entry
+            to[source, ranking] = rank_of(index, moved)
+
+
+@subkernel
+def _square_targets(sources: Array, stretch: int, rankings: Ints, floor: Ints, to: Array) -> Ints:
+    """Send each move to its sum of squares; return those that occur."""
+    least, most = floor[-1] ** 2 // (len(floor) - 1), 0
+    for position in range(1, len(floor)):
+        most += (floor[position] - floor[position - 1]) ** 2
+    slots = np.zeros(most - least + 1, np.int32)  # 1 + the target of each sum of squares
+    squares = np.empty(min(len(slots), to.size), np.int64)
+    found = 0
+    for source in range(len(sources)):
+        for ranking in range(len(rankings)):
+            square = 0
+            for position in range(sources.shape[1]):
+                square += (stretch * sources[source, position] + rankings[ranking, position]) ** 2
+            if not slots[square - least]:
+                squares[found] = square
+                found += 1
+                slots[square - least] = found
+            to[source, ranking] = slots[square - least] - 1
+    return squares[:found]
+
+
+@subkernel
+def _group_by_target(to: Array, targets: int) -> tuple[Ints, Array]:
+    """Invert `to` by a counting sort, so that a target's sum can stay in registers."""
+    starts = np.zeros(targets + 2, np.int64)
+    origins = np.empty(to.size, np.int32)
+    for source in range(len(to)):
+        for ranking in range(to.shape[1]):
+            starts[to[source, ranking] + 2] += 1
+    for target in range(targets):
+        starts[target + 2] += starts[target + 1]
+    for source in range(len(to)):
+        for ranking in range(to.shape[1]):
+            slot = to[source, ranking] + 1
+            origins[starts[slot]] = source
+            starts[slot] += 1
+    return starts[:-1], origins
+
+
+@kernel
+def build_moves(floor: Ints, total: int, stretch: int, rankings: Ints, last: bool) -> Moves:
+    """The moves of the parts that sum to `total`, each to `stretch * part + ranking`.
+
+    `rankings` holds the distinct permutations of half a block's scores, the ascending one first.
+    """
+    length, unfolded = rankings.shape[1], np.bool_(False)
+    source_floor = part_floor(floor, length, total)
+    sources = _list_vectors(build_index(source_floor, unfolded))
+    target_floor = np.zeros(length + 1, np.int64)
+    permutations = 1.0
+    for position in range(length):
+        step = stretch * (source_floor[position + 1] - source_floor[position]) + rankings[0, position]
+        target_floor[position + 1] = target_floor[position] + step
+        permutations *= position + 1
+    orders = np.zeros(-(-len(sources) // WIDTH) * WIDTH, np.float64)
+    for source in range(len(sources)):
+        orders[source] = permutations / symmetries(sources[source])
+
+    to = np.empty((len(sources), len(rankings)), np.int32)
+    if last:
+        squares = _square_targets(sources, stretch, rankings, target_floor, to)
+        targets = np.empty((len(squares), 0), np.int32)
+    else:
+        index = build_index(target_floor, unfolded)
+        squares, targets = np.empty(0, np.int64), _list_vectors(index)
+        _rank_targets(sources, stretch, rankings, index, np.empty(length, np.int64), to)
+    starts, origins = _group_by_target(to, len(targets))
+    return Moves(sources, orders, targets, squares, starts, origins)

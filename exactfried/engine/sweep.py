@@ -1,0 +1,64 @@
+"""What the compiled engines share: the shape of a pass, its threads and its weights."""
+
+import concurrent.futures
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from exactfried.core.arrays import Array, Ints
+from exactfried.engine.scores import Bins, Blocks
+
+# A float pass spreads this much weight instead of 1, which nearly doubles the range before underflow.
+FLOAT_TOTAL = 2.0**850
+
+
+def ignore_progress(fraction: float) -> None:
+    """The default listener."""
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One sweep through the blocks, in float64 (modulus 0) or modulo a prime."""
+
+    blocks: Blocks
+    wanted: Collection[int]  # the numbers of blocks after which to yield a histogram
+    modulus: int = 0
+    threads: int = 1
+    progress: Callable[[float], None] = ignore_progress  # may raise, to stop the pass
+
+    @property
+    def dtype(self) -> type[np.int64] | type[np.float64]:
+        return np.int64 if self.modulus else np.float64
+
+
+class Histogram(NamedTuple):
+    """Float weights sum to FLOAT_TOTAL; residues are those of counts that sum to `Blocks.rankings()`."""
+
+    b: int
+    spreads: Ints
+    weights: Array
+
+    @classmethod
+    def of(cls, b: int, bins: Bins, cells: Array, unit: int = 1) -> "Histogram":
+        occupied = np.flatnonzero(cells)
+        return cls(b, bins.spreads(occupied) * unit**2, cells[occupied])
+
+
+def run_threads(jobs: Sequence[Callable[[Ints], None]], progress: Callable[[int], None]) -> None:
+    """Run each job in a thread, with its signals (stop, steps done), and report the steps of all.
+
+    The calling thread only waits, so Ctrl-C reaches it; it then asks the kernels to stop.
+    """
+    signals = np.zeros((len(jobs), 16), np.int64)  # A row is longer than a cache line.
+    with concurrent.futures.ThreadPoolExecutor(len(jobs)) as pool:
+        try:
+            running = {pool.submit(job, row) for job, row in zip(jobs, signals, strict=True)}
+            while running:
+                done, running = concurrent.futures.wait(running, 0.1, concurrent.futures.FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                progress(int(signals[:, 1].sum()))
+        finally:
+            signals[:, 0] = 1
