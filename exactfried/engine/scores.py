@@ -125,3 +125,12 @@ class Bins:
 
     def spreads(self, cells: Ints) -> Ints:
         return np.asarray(2 * self.k * cells + (self.k * self.least - self.total**2), np.int64)
+
+
+def final_bins(blocks: Blocks) -> Bins:
+    return Bins.under(sum((np.array(scores) * count for scores, count in blocks.runs), np.zeros(blocks.k, int)))
+
+
+def root_order(blocks: Blocks) -> int:
+    """At how many roots of unity the by-treatments engine evaluates: odd, so that exponents can be halved."""
+    return final_bins(blocks).count | 1

@@ -73,11 +73,7 @@ def sweep(job: Pass) -> Iterator[Histogram]:
             histogram = np.zeros(bins.count if b in job.wanted else 0, job.dtype)
             _settle(job, index, layer, histogram, bins.least, shapes[b].scores)
         if b in job.wanted:
-            result = Histogram.of(b, bins, histogram, shape.unit)
-            if job.modulus:
-                exact = result.weights.astype(object) * pow(surplus, -1, job.modulus) % job.modulus
-                result = result._replace(weights=exact.astype(np.int64))
-            yield result
+            yield Histogram.of(b, bins, histogram, shape.unit).divided(surplus, job.modulus)
 
 
 def _shapes(job: Pass) -> Iterator[_Shape]:

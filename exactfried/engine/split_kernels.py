@@ -162,7 +162,7 @@ def convolve_slices(step: Step, slices: Ints, new: Array, room: Array, signals: 
         np.empty(WIDTH, np.int64),
         np.empty(WIDTH, new.dtype),
     )
-    for number in range(len(slices)):
+    for number in range(0 if signals[0] else len(slices)):
         row_total, twice = slices[number, 0], slices[number, 1] != 0
         rows = build_moves(floor, row_total, step.stretch, step.lower, step.last)
         columns = build_moves(floor, floor[-1] - row_total, step.stretch, step.upper, step.last)

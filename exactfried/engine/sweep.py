@@ -45,12 +45,20 @@ class Histogram(NamedTuple):
         occupied = np.flatnonzero(cells)
         return cls(b, bins.spreads(occupied) * unit**2, cells[occupied])
 
+    def divided(self, surplus: int, modulus: int) -> "Histogram":
+        """Rid residues of a known factor. Floats are scaled as they go, and have none."""
+        if not modulus:
+            return self
+        residues = self.weights.astype(object) * pow(surplus, -1, modulus) % modulus
+        return self._replace(weights=residues.astype(np.int64))
+
 
 def run_threads(jobs: Sequence[Callable[[Ints], None]], progress: Callable[[int], None]) -> None:
     """Run each job in a thread, with its signals (stop, steps done), and report the steps of all.
 
     The calling thread only waits, so Ctrl-C reaches it; it then asks the kernels to stop.
     """
+    jobs[0](np.ones(16, np.int64))  # A job that is stopped at once compiles here, where Ctrl-C can end it.
     signals = np.zeros((len(jobs), 16), np.int64)  # A row is longer than a cache line.
     with concurrent.futures.ThreadPoolExecutor(len(jobs)) as pool:
         try:

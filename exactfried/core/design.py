@@ -1,0 +1,88 @@
+"""The design (K treatments, B blocks), the level α, and their validation."""
+
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from exactfried.core.arrays import Floats, Ints
+from exactfried.core.errors import InputError
+
+Level: TypeAlias = float | str | Fraction
+Name = TypeVar("Name", bound=str)
+
+LARGEST_COUNT = 10**9
+
+
+@dataclass(frozen=True, order=True)
+class Design:
+    """Inside the program the statistic is the integer *spread* K ΣR² − (ΣR)² of the rank sums R."""
+
+    k: int
+    b: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", whole_number(self.k, "K (the number of treatments)", least=2))
+        object.__setattr__(self, "b", whole_number(self.b, "B (the number of blocks)", least=2))
+
+    def __str__(self) -> str:
+        return f"K={self.k}, B={self.b}"
+
+    @property
+    def maximum(self) -> int:
+        """M, the value of T when all blocks agree."""
+        return self.b * (self.k - 1)
+
+    @property
+    def unit(self) -> Fraction:
+        """T divided by the spread, without ties."""
+        return Fraction(12, self.b * self.k**2 * (self.k + 1))
+
+    @property
+    def step(self) -> Fraction:
+        """No two values of T are closer than this, without ties."""
+        return 2 * self.k * self.unit
+
+    @property
+    def rank_total(self) -> int:
+        return self.b * self.k * (self.k + 1) // 2
+
+
+def statistics_of(spreads: Ints, unit: Fraction) -> Floats:
+    """Multiplying before dividing gives the nearest float: 8.8, not 8.799999999999999."""
+    return np.asarray(spreads * float(unit.numerator) / float(unit.denominator))
+
+
+def whole_number(value: Any, name: str, least: int, most: int = LARGEST_COUNT) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1:
+        raise InputError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)  # type: ignore[call-overload]
+    if number < least:
+        raise InputError(f"{name} must be at least {least}, not {number}.")
+    if number > most:
+        raise InputError(f"{name} must be at most {most:,}.")
+    return int(number)
+
+
+def read_level(alpha: Level, name: str = "alpha") -> Fraction:
+    """A probability strictly between 0 and 1, read as the decimal it was typed as: 0.05 is 1/20."""
+    try:
+        # The float comes first, since Fraction would expand an exponent of any size.
+        inside = 0 < float(Fraction(alpha) if "/" in str(alpha) else alpha) < 1
+    except (ArithmeticError, TypeError, ValueError):
+        raise InputError(f"{name} must be a number between 0 and 1, not {alpha!r}.") from None
+    if not inside:
+        raise InputError(f"{name} must lie strictly between 0 and 1, not {alpha}.")
+    return Fraction(str(alpha))
+
+
+def read_choice(given: object, choices: Iterable[Name], name: str) -> Name:
+    """The choice that `given` spells, in any letter case."""
+    known = {choice.lower(): choice for choice in choices}
+    try:
+        return known[str(given).strip().lower().replace("_", "-")]
+    except KeyError:
+        raise InputError(f"Unknown {name} {given!r}. Choose from {', '.join(known.values())}.") from None

@@ -1,0 +1,155 @@
+"""The null law of the statistic, in integers or in floats, and its critical values."""
+
+import bisect
+import itertools
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from exactfried.core.arrays import Floats, Ints
+from exactfried.core.design import Design, statistics_of
+
+Arithmetic: TypeAlias = Literal["integer", "float64"]
+Rule: TypeAlias = Literal["conservative", "nearest"]
+RULES: tuple[Rule, ...] = ("conservative", "nearest")
+
+# Float tails are good to about 1e-13. Closer to a level than this, only integers may decide.
+_TOO_CLOSE = 1e-10
+_LEAST_NORMAL = 1e-300
+
+
+class UndecidedError(ArithmeticError):
+    """A float law cannot answer: its tail is too close to the level, or has underflowed."""
+
+
+class Critical(NamedTuple):
+    """Reject at this spread or above. Where no rejection is possible, spread and size are None."""
+
+    spread: int | None
+    size: float | None
+    arithmetic: Arithmetic
+
+
+class Law:
+    """Ascending attainable spreads and their probabilities. The statistic is `unit` times the spread."""
+
+    arithmetic: Arithmetic
+    log_probabilities: Floats
+    log_tails: Floats  # log P(T ≥ each value)
+    complete = True  # False where the far tail has underflowed, and is left out
+
+    def __init__(self, design: Design, unit: Fraction, spreads: Ints) -> None:
+        self.design, self.unit, self.spreads = design, unit, spreads
+
+    @cached_property
+    def values(self) -> Floats:
+        return statistics_of(self.spreads, self.unit)
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        return np.exp(self.log_probabilities)
+
+    @cached_property
+    def tails(self) -> Floats:
+        return np.exp(self.log_tails)
+
+    def position(self, spread: int) -> int:
+        """The place of the first attainable spread that is at least this one."""
+        return int(np.searchsorted(self.spreads, spread))
+
+    def tail_fraction(self, position: int) -> Fraction | None:
+        """The tail as a fraction, if the arithmetic allows."""
+        return None
+
+    def critical(self, level: Fraction, rule: Rule = "conservative") -> Critical:
+        """The least value whose tail is at most `level` or, by the other rule, nearest to it."""
+        position, end = self._first_at_most(level), len(self.spreads)
+        if rule == "nearest" and (position == end or self._previous_is_nearer(position, level)):
+            position -= 1
+        if position == end:
+            return Critical(None, None, self.arithmetic)
+        return Critical(int(self.spreads[position]), float(self.tails[position]), self.arithmetic)
+
+    def _first_at_most(self, level: Fraction) -> int:
+        raise NotImplementedError
+
+    def _previous_is_nearer(self, position: int, level: Fraction) -> bool:
+        raise NotImplementedError
+
+
+class IntegerLaw(Law):
+    """A law with the exact count of rankings at each value."""
+
+    arithmetic: Arithmetic = "integer"
+
+    def __init__(self, design: Design, unit: Fraction, spreads: Ints, counts: list[int]) -> None:
+        super().__init__(design, unit, spreads)
+        self.counts = counts
+        self.tail_counts = list(itertools.accumulate(reversed(counts)))[::-1]
+        self.total = self.tail_counts[0]
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        return self.shares(self.counts)
+
+    @cached_property
+    def tails(self) -> Floats:
+        return self.shares(self.tail_counts)
+
+    @cached_property
+    def log_probabilities(self) -> Floats:  # type: ignore[override]
+        return self._logs(self.counts, self.probabilities)
+
+    @cached_property
+    def log_tails(self) -> Floats:  # type: ignore[override]
+        return self._logs(self.tail_counts, self.tails)
+
+    def shares(self, counts: Sequence[int]) -> Floats:
+        return np.array([count / self.total for count in counts])
+
+    def tail_fraction(self, position: int) -> Fraction:
+        return Fraction(self.tail_counts[position], self.total)
+
+    def _logs(self, counts: Sequence[int], shares: Floats) -> Floats:
+        logs = np.log(np.maximum(shares, _LEAST_NORMAL))
+        for position in np.flatnonzero(shares < _LEAST_NORMAL):
+            logs[position] = math.log(counts[position]) - math.log(self.total)
+        return logs
+
+    def _first_at_most(self, level: Fraction) -> int:
+        allowed = math.floor(level * self.total)
+        return bisect.bisect_left(self.tail_counts, -allowed, key=lambda count: -count)
+
+    def _previous_is_nearer(self, position: int, level: Fraction) -> bool:
+        return self.tail_counts[position - 1] + self.tail_counts[position] < 2 * level * self.total
+
+
+class FloatLaw(Law):
+    """A law in which every ranking was counted in float64."""
+
+    arithmetic: Arithmetic = "float64"
+
+    def __init__(
+        self, design: Design, unit: Fraction, spreads: Ints, log_probabilities: Floats, log_tails: Floats
+    ) -> None:
+        super().__init__(design, unit, spreads)
+        self.log_probabilities, self.log_tails = log_probabilities, log_tails
+
+    def _first_at_most(self, level: Fraction) -> int:
+        position = int(np.searchsorted(-self.log_tails, -math.log(level)))
+        _require_apart(self.log_tails[max(position - 1, 0) : position + 1], level)
+        return position
+
+    def _previous_is_nearer(self, position: int, level: Fraction) -> bool:
+        log_midpoint = np.logaddexp.reduce(self.log_tails[position - 1 : position + 1]) - math.log(2)
+        _require_apart(log_midpoint, level)
+        return bool(log_midpoint < math.log(level))
+
+
+def _require_apart(log_tails: Floats, level: Fraction) -> None:
+    if np.any(np.abs(log_tails - math.log(level)) < _TOO_CLOSE):
+        raise UndecidedError

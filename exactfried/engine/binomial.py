@@ -1,0 +1,29 @@
+"""Two treatments: the sign test. If one of them wins w of B blocks, the spread is (B − 2w)²."""
+
+import math
+
+import numpy as np
+
+from exactfried.core.arrays import Floats, Ints
+
+
+def spreads(b: int) -> Ints:
+    return np.arange(b % 2, b + 1, 2) ** 2
+
+
+def counts(b: int) -> list[int]:
+    """How many of the 2^B rankings have each spread."""
+    descending, ways = [], 1
+    for wins in range(b // 2 + 1):
+        descending.append(ways if 2 * wins == b else 2 * ways)
+        ways = ways * (b - wins) // (wins + 1)
+    return descending[::-1]
+
+
+def log_probabilities(b: int) -> Floats:
+    """Built outward from the centre by ratios, since differences of log-gammas would lose digits."""
+    leads = np.arange(b % 2, b - 1, 2)
+    logs = np.r_[0.0, np.cumsum(np.log1p(-2 * (leads + 1) / (b + leads + 2)))]
+    if b % 2 == 0:
+        logs[0] = -math.log(2)  # A draw has no mirror image.
+    return np.asarray(logs - math.log(np.exp(logs).sum()))

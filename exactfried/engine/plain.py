@@ -1,0 +1,37 @@
+"""The plain engine: the definition, one block at a time. It needs no compilation, and tests the others.
+
+The statistic ignores the order of the treatments, so a state is the sorted vector of their score sums.
+Each state meets every distinct ranking of the next block, which costs states × K! sorts.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from exactfried.core.arrays import Array
+from exactfried.engine.scores import list_orders
+from exactfried.engine.sweep import Histogram, Pass
+
+
+def sweep(job: Pass) -> Iterator[Histogram]:
+    """Yield the exact counts, as Python integers, after each wanted number of blocks."""
+    k, (first, *others) = job.blocks.k, job.blocks
+    entry = np.min_scalar_type(sum(scores[-1] for scores in job.blocks))  # Short integers sort fastest.
+    states, counts = np.array([first], entry), np.array([1], object)
+    for b, scores in enumerate(others, 2):
+        rankings = np.array(list_orders(scores), entry)
+        moved = np.sort((states[:, None] + rankings).reshape(-1, k))
+        states, counts = _add_up_equal_rows(moved, counts.repeat(len(rankings)))
+        job.progress((b / job.blocks.b) ** k)
+        if b in job.wanted:
+            sums = states.astype(np.int64)
+            spreads = k * (sums**2).sum(axis=1) - sums.sum(axis=1) ** 2
+            distinct, totals = _add_up_equal_rows(spreads[:, None], counts)
+            yield Histogram(b, distinct[:, 0], totals)
+
+
+def _add_up_equal_rows(rows: Array, counts: Array) -> tuple[Array, Array]:
+    order = np.lexsort(rows.T)
+    rows = rows[order]
+    starts = np.flatnonzero(np.r_[True, (rows[1:] != rows[:-1]).any(axis=1)])
+    return rows[starts], np.add.reduceat(counts[order], starts)
