@@ -19,7 +19,7 @@ import numpy as np
 
 from exactfried.core.arrays import Array, Ints
 from exactfried.engine.lanes import WIDTH
-from exactfried.engine.scores import Blocks, final_bins, root_order
+from exactfried.engine.scores import Bins, Blocks, root_order
 from exactfried.engine.sweep import Histogram, Pass, run_threads
 from exactfried.engine.treatment_kernels import SLOTS, Level, add_treatment, join_halves
 
@@ -48,7 +48,7 @@ def sweep(job: Pass) -> Iterator[Histogram]:
     shares = [partial(evaluate, firsts[start :: job.threads]) for start in range(job.threads)]
     run_threads(shares, lambda done: job.progress(done / len(firsts)))
 
-    bins = final_bins(blocks)
+    bins = Bins.under(blocks.extreme())
     shift = (bins.least - halves.top * bins.total) * pow(2, -1, order) % order
     roots = np.arange(order)
     cells = [

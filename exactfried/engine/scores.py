@@ -75,6 +75,13 @@ class Blocks:
         total = math.prod(count_orders(scores) ** count for scores, count in self.runs)
         return int(total // count_orders(self.runs[0][0]))
 
+    def extreme(self) -> Ints:
+        """The score sums when all blocks agree."""
+        return np.asarray(sum(np.array(scores) * count for scores, count in self.runs))
+
+    def largest_spread(self) -> int:
+        return spread(self.extreme().tolist())
+
     def statistic_unit(self) -> Fraction:
         """The tie-corrected statistic divided by the spread."""
         return Fraction(self.k - 1, sum(spread(scores) * count for scores, count in self.runs))
@@ -127,10 +134,6 @@ class Bins:
         return np.asarray(2 * self.k * cells + (self.k * self.least - self.total**2), np.int64)
 
 
-def final_bins(blocks: Blocks) -> Bins:
-    return Bins.under(sum((np.array(scores) * count for scores, count in blocks.runs), np.zeros(blocks.k, int)))
-
-
 def root_order(blocks: Blocks) -> int:
     """At how many roots of unity the by-treatments engine evaluates: odd, so that exponents can be halved."""
-    return final_bins(blocks).count | 1
+    return Bins.under(blocks.extreme()).count | 1

@@ -39,8 +39,7 @@ class Layer(NamedTuple):
         k, runs = blocks.k, blocks.first(b).runs
         if blocks.is_untied:
             return cls(k, b * (k - 1), b * k * (k - 1) // 2, b**2 * k**2 * (k**2 - 1) / 12, True, range(k))
-        patterns, counts = np.array([scores for scores, _ in runs]), np.array([count for _, count in runs])
-        extreme = counts @ patterns // np.gcd.reduce(patterns, axis=None)
+        extreme = Blocks(k, runs).extreme() // math.gcd(*(math.gcd(*scores) for scores, _ in runs))
         folded = len(runs) == 1 and is_evenly_spaced(runs[0][0])
         return cls(k, int(extreme[-1]), int(extreme.sum()), k**2 * float(extreme.var()), folded, runs[-1][0])
 

@@ -23,7 +23,7 @@ _LEAST_FLOAT = 2.0**-1000
 def sweep(job: Pass) -> Iterator[Histogram]:
     """Yield the histogram after each wanted number of blocks."""
     margin = max(scores[-1] for scores, _ in job.blocks.runs)  # of zeros, read at negative sums
-    final_total = sum(sum(scores) * count for scores, count in job.blocks.runs)
+    final_total = int(job.blocks.extreme().sum())
     shape = (margin + final_total // 3 + 1, margin + final_total // 2 + 1 + WIDTH)
     old, new = np.zeros(shape, job.dtype), np.zeros(shape, job.dtype)
     old[margin, margin] = 1 if job.modulus else FLOAT_TOTAL

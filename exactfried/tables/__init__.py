@@ -1,0 +1,1 @@
+"""Table files: their format, the look-up through them, and their generation."""

@@ -1,0 +1,124 @@
+"""Making table files, so that a run that is killed redoes only its unfinished passes."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from exactfried.core.errors import OutOfReachError, TableError
+from exactfried.core.words import bytes_text
+from exactfried.engine import machine
+from exactfried.engine.cost import Plan
+from exactfried.tables.atomic import write_whole
+from exactfried.tables.checkpoints import Checkpoints
+from exactfried.tables.format import TableFile, write_table
+from exactfried.tables.jobs import Job, Result, Task, run_task
+from exactfried.tables.names import table_files
+
+CSV_NAME = "critical_values.csv"
+
+
+@dataclass(frozen=True)
+class Resources:
+    memory: float | None = None  # by default, what is free
+    threads: int | None = None  # by default, every core here and one on a cluster
+    scheduler: str | None = None
+
+    def threads_for(self, plan: Plan) -> int:
+        """The threads of each pass; 0 if it does not fit."""
+        if self.scheduler:
+            return self.threads or 1
+        return machine.threads_for(plan, self.memory, self.threads if plan.integer else 1)
+
+
+def is_done(job: Job, out: Path) -> bool:
+    try:
+        stored = TableFile(out / job.contents.name).rows["alpha"]
+    except TableError:
+        return False
+    return {float(level) for level in job.levels} <= set(stored)
+
+
+def generate(
+    jobs: Sequence[Job], out: Path, resources: Resources, progress: Callable[[float], None]
+) -> Iterator[tuple[Job, str]]:
+    """Yield each job when its file is in `out`, with a word on what that took."""
+    pending = [job for job in jobs if not is_done(job, out)]
+    _require_memory([plan for job in pending for plan in job.plans], resources)
+    out.mkdir(parents=True, exist_ok=True)
+    yield from ((job, "already there") for job in jobs if job not in pending)
+
+    checkpoints = Checkpoints(out)
+    tasks = [[task for plan in job.plans for task in job.tasks(plan)] for job in pending]
+    missing = [task for own in tasks for task in own if not checkpoints.has(task)]
+    resumed = [sum(task not in missing for task in own) for own in tasks]
+    results = _run(missing, resources, progress)
+    unfinished = {task.name for task in missing}
+    for job, own, kept in zip(pending, tasks, resumed, strict=True):
+        while unfinished.intersection(task.name for task in own):
+            task, result = next(results)
+            checkpoints.save(task, result)
+            unfinished.remove(task.name)
+        write_table(out / job.contents.name, job.contents.k, job.entries(checkpoints.load))
+        checkpoints.discard(own)
+        for partial_file in out.glob(f".{job.contents.name}.*.partial"):  # left by a killed run
+            partial_file.unlink()
+        yield job, f"written, {kept} of {len(own)} passes from checkpoints" if kept else "written"
+    write_csv(out)
+
+
+def _require_memory(plans: Sequence[Plan], resources: Resources) -> None:
+    for plan in plans:
+        if not resources.threads_for(plan) or plan.memory(1) > 1e15:
+            limit = resources.memory or machine.free_memory()
+            raise OutOfReachError(
+                f"K={plan.blocks.k}, B={plan.blocks.b} would need {bytes_text(plan.memory(1))} of memory, and "
+                f"the limit is {bytes_text(limit)}. Ask for fewer blocks, or use a larger machine."
+            )
+
+
+def _run(
+    tasks: Sequence[Task], resources: Resources, progress: Callable[[float], None]
+) -> Iterator[tuple[Task, Result]]:
+    def share(task: Task) -> float:
+        return task.plan.work / (task.plan.passes if task.modulus else 1)
+
+    def report(before: float, own: float, fraction: float) -> None:
+        progress((before + own * fraction) / total)
+
+    total, done = sum(map(share, tasks)), 0.0
+    if resources.scheduler:
+        from exactfried.tables.cluster import run_on_cluster
+
+        for task, result in run_on_cluster(resources.scheduler, tasks, resources.threads or 1):
+            done += share(task)
+            progress(done / total)
+            yield task, result
+        return
+    for task in tasks:
+        threads = max(1, resources.threads_for(task.plan))
+        yield task, run_task(task, threads, partial(report, done, share(task)))
+        done += share(task)
+
+
+def write_csv(folder: Path) -> None:
+    """The critical values of every sound table in the folder, for people without Python."""
+    rows = {}
+    for path in table_files(folder):
+        try:
+            file = TableFile(path)
+        except TableError:  # `check` names it.
+            continue
+        for b, alpha, value, size, kind in file.rows[["b", "alpha", "value", "size", "arithmetic"]].tolist():
+            # Rounded down, so that T ≥ the written value decides rightly.
+            found = ["", ""] if math.isnan(value) else [f"{math.floor(value * 1e6 + 1e-6) / 1e6}", f"{size:.9g}"]
+            if kind == b"integer" or (file.k, b, -alpha) not in rows:
+                rows[file.k, b, -alpha] = [file.k, b, alpha, *found, kind.decode()]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["k", "b", "alpha", "critical_value", "size", "arithmetic"])
+    writer.writerows(row for _, row in sorted(rows.items()))
+    write_whole(folder / CSV_NAME, text.getvalue().encode())
