@@ -1,6 +1,10 @@
 """What exactfried raises and warns with."""
 
+import itertools
+import sys
+import traceback
 import warnings
+from types import FrameType
 
 
 class InputError(ValueError):
@@ -20,4 +24,10 @@ class ExactfriedWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, ExactfriedWarning, stacklevel=3)
+    """Warn at the line of the caller's program, however deep in this package the cause lies."""
+    frames = itertools.takewhile(_is_ours, (frame for frame, _ in traceback.walk_stack(sys._getframe())))
+    warnings.warn(message, ExactfriedWarning, stacklevel=len(list(frames)) + 1)
+
+
+def _is_ours(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).partition(".")[0] == "exactfried"

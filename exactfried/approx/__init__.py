@@ -1,0 +1,1 @@
+"""Approximations to the null law, and their errors against the exact one."""

@@ -1,0 +1,142 @@
+"""Each approximation's errors against an exact law."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypedDict
+
+import numpy as np
+
+from exactfried.approx.family import FAMILY, Approximation, scaled
+from exactfried.approx.lattice import Lattice
+from exactfried.core.arrays import Array, Floats
+from exactfried.core.design import Design
+from exactfried.core.errors import InputError, warn
+from exactfried.core.law import Law
+from exactfried.core.pvalue import reading_notes
+from exactfried.core.typed import parse_statistic, read_among
+from exactfried.tables.store import Store
+
+# `max_error` looks at the values whose exact tail is at most this.
+UPPER_TAIL = 0.2
+
+
+class ErrorRow(TypedDict):
+    """One design, level and approximation. What does not exist is None, and `note` says why."""
+
+    k: int
+    b: int
+    alpha: float
+    approximation: str
+    critical_value: float | None
+    size: float | None  # the exact tail at the critical value
+    tail: float | None  # the approximation's tail there
+    error: float | None
+    percent_error: float | None
+    threshold: float | None  # the approximate test rejects above this T
+    true_size: float | None
+    verdict: str | None
+    max_error: float | None
+    arithmetic: str
+    note: str | None
+
+
+@dataclass(frozen=True)
+class Custom(Approximation):
+    """A researcher's own function (t, k, b) -> p."""
+
+    name: str
+    function: Callable[[Any, int, int], Any]
+
+    def tails(self, design: Design, t: Floats) -> Floats:
+        try:
+            tails = np.asarray(self.function(t.copy(), design.k, design.b), float)
+        except (TypeError, ValueError):  # It takes one number at a time.
+            tails = np.empty(0)
+        if tails.shape != t.shape:
+            tails = np.array([self.function(one, design.k, design.b) for one in t.tolist()], float)
+        if np.any(wrong := ~np.isfinite(tails)):
+            raise InputError(f"{self.name} gave {tails[wrong][0]} at T={t[wrong][0]:g}, {design}: not a p-value.")
+        return tails
+
+    def threshold(self, design: Design, alpha: float) -> float:
+        return math.nan  # The function need not be monotone.
+
+    def rejects(self, design: Design, t: Floats, alpha: float) -> Array:
+        return self.tails(design, t) < alpha * (1 - 1e-11)
+
+
+def standard_approximations(store: Store, scales: Sequence[float] = ()) -> list[Approximation]:
+    return [*FAMILY.values(), Lattice(store), *map(scaled, scales)]
+
+
+def true_size(law: Law, approximation: Approximation, alpha: float) -> float:
+    """The probability under the null that the approximate test rejects."""
+    rejected = approximation.rejects(law.design, law.values, alpha)
+    if rejected.any() and rejected[(first := rejected.argmax()) :].all():
+        return float(law.tails[first])
+    return float(law.probabilities[rejected].sum())
+
+
+def error_rows(
+    store: Store, law: Law, levels: Sequence[Fraction], approximations: Sequence[Approximation], at: Any = None
+) -> Iterator[ErrorRow]:
+    """The errors at each level's critical value or, if `at` is given, at that statistic."""
+    design = law.design
+    points: list[tuple[float | None, float | None]]
+    if at is None:
+        criticals = store.criticals_of(law, levels, "conservative")
+        points = [(None if spread is None else float(spread * law.unit), size) for spread, size, _ in criticals]
+    else:
+        points = [_given_point(law, at)] * len(levels)
+    worst = [None if one.undefined(design) else _max_error(law, one) for one in approximations]
+    for level, (value, size) in zip(levels, points, strict=True):
+        for approximation, max_error in zip(approximations, worst, strict=True):
+            note = approximation.undefined(design, value or 0)
+            tail = error = threshold = actual = verdict = None
+            if value is None or size is None:
+                note = note or "no exact test can reject at this level"
+            elif note is None:
+                tail = float(approximation.tails(design, np.array([value]))[0])
+                error = tail - size
+            if not approximation.undefined(design):
+                threshold = approximation.threshold(design, float(level))
+                actual = true_size(law, approximation, float(level))
+                verdict = "liberal" if actual > level * (1 + 1e-12) else "conservative"
+            yield ErrorRow(
+                k=design.k,
+                b=design.b,
+                alpha=float(level),
+                approximation=approximation.name,
+                critical_value=value,
+                size=size,
+                tail=tail,
+                error=error,
+                percent_error=100 * error / size if error is not None and size else None,
+                threshold=None if threshold is None or math.isnan(threshold) else threshold,
+                true_size=actual,
+                verdict=verdict,
+                max_error=max_error,
+                arithmetic=law.arithmetic,
+                note=note,
+            )
+
+
+def _given_point(law: Law, at: Any) -> tuple[float, float]:
+    typed = parse_statistic(at, law.design)
+    reading = read_among(law.values, typed)
+    for note in reading_notes(law, typed, reading):
+        warn(note)
+    if reading.position == len(law.values):
+        raise InputError(f"The exact tail at {typed.text} is too small for float64 at {law.design}.")
+    value = float(law.values[reading.position]) if reading.attainable else typed.value
+    return value, float(law.tails[reading.position])
+
+
+def _max_error(law: Law, approximation: Approximation) -> float:
+    """The largest absolute error over the upper tail."""
+    first = min(int(np.searchsorted(-law.tails, -UPPER_TAIL)), len(law.tails) - 1)
+    # Below 1e-12 both tails are too small to hold the maximum, unless the function is a stranger's.
+    end = len(law.tails) if isinstance(approximation, Custom) else int(np.searchsorted(-law.tails, -1e-12)) + 1
+    return float(np.abs(approximation.tails(law.design, law.values[first:end]) - law.tails[first:end]).max())

@@ -1,0 +1,141 @@
+"""The public face of an exact law, with the methods of a frozen scipy.stats distribution."""
+
+import itertools
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exactfried.core.arrays import Floats
+from exactfried.core.design import Level, read_choice, read_level
+from exactfried.core.errors import warn
+from exactfried.core.law import RULES, IntegerLaw
+from exactfried.core.moments import untied_moments
+from exactfried.core.pvalue import reading_notes
+from exactfried.core.typed import first_beyond, first_reaching, parse_statistic, read_among
+
+
+class CriticalValue(NamedTuple):
+    """Reject when T ≥ `value`. Under the null that happens with probability `size`."""
+
+    value: float
+    size: float
+
+
+class Distribution:
+    """The exact null distribution of the Friedman statistic T. `exactfried.distribution` makes one.
+
+    Attributes
+    ----------
+    k, b : int
+        The numbers of treatments and of blocks.
+    values : numpy.ndarray
+        The attainable values of T, ascending.
+    counts : list of int
+        How many rankings give each value.
+    total : int
+        The number of rankings, (K!)^B.
+    """
+
+    def __init__(self, law: IntegerLaw) -> None:
+        self._law = law
+        self.k, self.b = law.design.k, law.design.b
+        self.values, self.counts, self.total = law.values.copy(), list(law.counts), law.total
+
+    def __repr__(self) -> str:
+        return f"<exact Friedman distribution, {self._law.design}, {len(self.values):,} values>"
+
+    def pvalue(self, t: ArrayLike | Fraction) -> Any:
+        """P(T ≥ t), for a number or an array.
+
+        If t is not attainable but exactly one attainable value rounds to it, that value is used, with a
+        warning. Below 1e-308 a float underflows; `pvalue_fraction` does not.
+        """
+        given = np.asarray(t)
+        positions = np.array([self._read(one) for one in given.flat], int).reshape(given.shape)
+        return _plain(self._law.tails[positions])
+
+    def pvalue_fraction(self, t: float | str | Fraction) -> Fraction:
+        """P(T ≥ t) as an exact fraction, with t read as by `pvalue`."""
+        return self._law.tail_fraction(self._read(t))
+
+    def critical_value(self, alpha: Level, rule: str = "conservative") -> CriticalValue | None:
+        """The smallest attainable c with P(T ≥ c) ≤ alpha, or None if there is none.
+
+        With ``rule="nearest"`` it is the c whose size is closest to alpha, on either side.
+        """
+        spread, size, _ = self._law.critical(read_level(alpha), read_choice(rule, RULES, "rule"))
+        return None if spread is None or size is None else CriticalValue(float(spread * self._law.unit), size)
+
+    def pmf(self, t: ArrayLike) -> Any:
+        """P(T = t)."""
+        statistics = np.asarray(t, float)
+        position = first_reaching(self._law.values, statistics)
+        attained = position < first_beyond(self._law.values, statistics)
+        return _unless_nan(statistics, np.r_[self._law.probabilities, 0][position] * attained)
+
+    def cdf(self, t: ArrayLike) -> Any:
+        """P(T ≤ t)."""
+        return self._step_function(np.r_[0, self._cumulative], t)
+
+    def sf(self, t: ArrayLike) -> Any:
+        """P(T > t). As in SciPy this leaves t itself out, so it is not the p-value."""
+        return self._step_function(np.r_[self._law.tails, 0], t)
+
+    def logsf(self, t: ArrayLike) -> Any:
+        """The natural logarithm of `sf`, which does not underflow."""
+        return self._step_function(np.r_[self._law.log_tails, -np.inf], t)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The smallest attainable t with cdf(t) ≥ q."""
+        levels = np.asarray(q, float)
+        return self._quantiles(levels, np.where(levels == 1, -1, np.searchsorted(self._cumulative[:-1], levels)))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The smallest attainable t with sf(t) ≤ q. The critical value is the next one up."""
+        levels = np.asarray(q, float)
+        return self._quantiles(levels, np.where(levels == 0, -1, np.searchsorted(-self._law.tails[1:], -levels)))
+
+    def mean(self) -> float:
+        return float(self.k - 1)
+
+    def var(self) -> float:
+        return float(untied_moments(self._law.design)[2])
+
+    def std(self) -> float:
+        return math.sqrt(self.var())
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None, *, rng: Any = None) -> Any:
+        """Random values of T. `random_state` and `rng` are two names for a seed or a NumPy generator."""
+        seed = random_state if rng is None else rng
+        generator = seed if isinstance(seed, np.random.RandomState) else np.random.default_rng(seed)
+        return self.ppf(generator.random(size))
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        return self._law.shares(list(itertools.accumulate(self._law.counts)))
+
+    def _read(self, t: Any) -> int:
+        typed = parse_statistic(t, self._law.design)
+        reading = read_among(self._law.values, typed)
+        for note in reading_notes(self._law, typed, reading):
+            warn(note)
+        return reading.position
+
+    def _step_function(self, steps: Floats, t: ArrayLike) -> Any:
+        statistics = np.asarray(t, float)
+        return _unless_nan(statistics, steps[first_beyond(self._law.values, statistics)])
+
+    def _quantiles(self, levels: Floats, positions: Any) -> Any:
+        return _plain(np.where((levels >= 0) & (levels <= 1), self._law.values[positions], np.nan))
+
+
+def _unless_nan(statistics: Floats, results: Any) -> Any:
+    return _plain(np.where(np.isnan(statistics), np.nan, results))
+
+
+def _plain(results: Any) -> Any:
+    return results if np.ndim(results) else float(results)

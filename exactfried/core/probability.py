@@ -1,0 +1,55 @@
+"""Probabilities as text. None is printed as 0: one that underflows is printed from its logarithm."""
+
+import math
+import sys
+from decimal import Decimal
+from fractions import Fraction
+
+
+def scientific(log_probability: float, digits: int) -> str:
+    """
+    >>> scientific(-1000.0, 4)
+    '5.076e-435'
+    """
+    exponent, rest = divmod(log_probability / math.log(10), 1)
+    mantissa, carry = f"{10**rest:.{digits - 1}e}".split("e")
+    return f"{mantissa}e{int(exponent) + int(carry):+03d}"
+
+
+def probability_text(log_probability: float, digits: int = 4) -> str:
+    """
+    >>> [probability_text(math.log(p)) for p in (1, 7 / 36, 0.05, 3e-7)]
+    ['1', '0.1944', '0.05', '3.000e-07']
+    """
+    if -math.inf < log_probability < math.log(1e-4) - 1e-12:
+        return scientific(log_probability, digits)
+    return f"{math.exp(log_probability):.{digits}g}"
+
+
+def is_underflow(log_probability: float | None) -> bool:
+    return log_probability is not None and -math.inf < log_probability < math.log(sys.float_info.min)
+
+
+def fraction_text(fraction: Fraction) -> str:
+    """Through Decimal, since `str` refuses integers of over 4,300 digits."""
+    return f"{Decimal(fraction.numerator)}/{Decimal(fraction.denominator)}"
+
+
+def statistic_text(statistic: Fraction) -> str:
+    """
+    >>> statistic_text(Fraction(44, 5)), statistic_text(Fraction(14, 3))
+    ('8.8', '14/3')
+    """
+    return f"{float(statistic):.15g}" if 10**6 % statistic.denominator == 0 else str(statistic)
+
+
+def rounded_down(value: Fraction, gap: Fraction) -> str:
+    """A critical value with enough decimals that one `gap` below it neither reaches nor rounds to the text.
+
+    >>> rounded_down(Fraction(14, 3), Fraction(2, 3)), rounded_down(Fraction(14, 3), Fraction(1, 1000))
+    ('4.666', '4.6666')
+    """
+    decimals = 3
+    while gap * 10**decimals <= Fraction(3, 2):
+        decimals += 1
+    return f"{Decimal(math.floor(value * 10**decimals)).scaleb(-decimals):f}"

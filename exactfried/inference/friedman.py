@@ -1,0 +1,84 @@
+"""The Friedman test on a validated table."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from exactfried.approx.family import FAMILY, Approximation
+from exactfried.core.arrays import Array
+from exactfried.core.design import Design, whole_number
+from exactfried.core.words import counted, quoted
+from exactfried.data.table import Table, find_name
+from exactfried.inference.methods import RankedData, Settings
+from exactfried.inference.pairwise import compare
+from exactfried.inference.ranking import Ranks, near_ties
+from exactfried.inference.result import ApproximateTest, FriedmanResult
+
+
+def rank_table(table: Table, digits: int | None) -> Ranks:
+    """Rank within blocks, after rounding to `digits` decimals. Near-ties are noted on the table."""
+    values = table.values if digits is None else _rounded(table.values, whole_number(digits, "digits", -300, 300))
+    blocks, pair = near_ties(values)
+    if len(blocks):
+        size = float(np.abs(values[blocks[0]][np.isfinite(values[blocks[0]])]).max())
+        enough = min(int(np.finfo(values.dtype).precision) - 1, 10) - math.ceil(math.log10(size))
+        table.notes.warn(
+            f"In {counted(len(blocks), 'block')}, nearly equal values are ranked as different, such as {pair[0]} "
+            f"and {pair[1]} in block {quoted(table.block_name(int(blocks[0])))}. To tie them, add "
+            f"{table.notes.option('digits', enough)}."
+        )
+    return Ranks.of(values)
+
+
+def _rounded(values: Array, digits: int) -> Array:
+    with np.errstate(over="ignore", invalid="ignore"):
+        rounded = np.round(values.astype(float), digits)
+    return np.where(np.isfinite(rounded), rounded, values)  # A huge value has no such decimals.
+
+
+def run_test(
+    table: Table, data: RankedData, alpha: Fraction, pairwise: bool = False, control: object = None
+) -> FriedmanResult:
+    ranks, design = data.ranks, data.design
+    control_place = None if control is None else find_name(table.treatments, control, "treatment")
+    outcome = data.pvalue().noting(*_degenerate_notes(ranks))
+    approximations = {name: _approximate(one, design, data.t, float(alpha)) for name, one in FAMILY.items()}
+    own = approximations.get(outcome.method)
+    return FriedmanResult(
+        **vars(outcome) | {"notes": (*table.notes.lines, *outcome.notes)},
+        k=design.k,
+        b=design.b,
+        statistic=data.t,
+        kendall_w=float(ranks.statistic / design.maximum),
+        has_ties=ranks.has_ties,
+        mean_ranks=dict(zip(table.treatments, ranks.mean_ranks, strict=True)),
+        alpha=float(alpha),
+        rejects=own.rejects if own else outcome.at_most(alpha),
+        approximations=approximations,
+        pairwise=compare(ranks, table.treatments, control_place) if pairwise or control is not None else None,
+        dropped_blocks=table.dropped,
+    )
+
+
+def prepare(table: Table, settings: Settings, digits: int | None) -> RankedData:
+    return RankedData(settings, rank_table(table, digits))
+
+
+def _degenerate_notes(ranks: Ranks) -> list[str]:
+    varied = int(np.count_nonzero(ranks.scores.any(axis=1)))
+    if varied == 0:
+        return ["All values are tied within every block, so nothing tells the treatments apart: p is 1."]
+    if varied == 1:
+        return ["Only one block has unequal values, so every ranking gives this statistic."]
+    return ["With two treatments this is the two-sided sign test."] * (ranks.design.k == 2)
+
+
+def _approximate(approximation: Approximation, design: Design, t: float, alpha: float) -> ApproximateTest:
+    if reason := approximation.undefined(design):
+        return ApproximateTest(None, None, None, None, None, reason)
+    df, rejects = approximation.degrees_of_freedom(design), bool(approximation.rejects(design, t, alpha))
+    if reason := approximation.undefined(design, t):
+        return ApproximateTest(None, df, None, None, rejects, reason)
+    log_p = approximation.log_tail(design, t)
+    return ApproximateTest(approximation.statistic(design, t), df, math.exp(log_p), log_p, rejects)

@@ -1,0 +1,97 @@
+"""Ranks within blocks, and what the test needs to know of them."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from exactfried.core.arrays import Array, Ints
+from exactfried.core.design import Design
+from exactfried.engine.scores import Blocks, spread
+
+# Values this close, relative to the largest in their block, probably differ by rounding error alone.
+_NEARLY_EQUAL = 1e-12
+# With more distinct tie patterns than this (times K), exact work is out of reach by many powers of ten.
+_MOST_PATTERN_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class Ranks:
+    """`scores` is blocks × treatments, and holds 2 × midrank − (K + 1): whole numbers that sum to 0."""
+
+    scores: Ints
+
+    @classmethod
+    def of(cls, values: Array) -> "Ranks":
+        k = values.shape[1]
+        order = np.argsort(values, axis=1)
+        ascending = np.take_along_axis(values, order, axis=1)
+        steps = ascending[:, 1:] != ascending[:, :-1]
+        places, edge = np.arange(k, dtype=np.int16), np.ones((len(values), 1), bool)
+        first = np.maximum.accumulate(np.where(np.hstack((edge, steps)), places, 0), axis=1)
+        last = np.minimum.accumulate(np.where(np.hstack((steps, edge)), places, k)[:, ::-1], axis=1)[:, ::-1]
+        scores = np.empty(values.shape, np.int64)
+        np.put_along_axis(scores, order, first + last - (k - 1), axis=1)
+        return cls(scores)
+
+    @cached_property
+    def design(self) -> Design:
+        return Design(self.scores.shape[1], len(self.scores))
+
+    @cached_property
+    def sums(self) -> list[int]:
+        return list(self.scores.sum(axis=0).tolist())
+
+    @cached_property
+    def squares(self) -> int:
+        return int(np.vdot(self.scores, self.scores))
+
+    @property
+    def has_ties(self) -> bool:
+        k, b = self.design.k, self.design.b
+        return self.squares < b * k * (k**2 - 1) // 3
+
+    @property
+    def mean_ranks(self) -> list[float]:
+        k, b = self.design.k, self.design.b
+        return [(total + b * (k + 1)) / (2 * b) for total in self.sums]
+
+    @property
+    def statistic(self) -> Fraction:
+        """T, corrected for ties; 0 if every block is constant."""
+        k = self.design.k
+        return Fraction((k - 1) * spread(self.sums), k * self.squares or 1)
+
+    @cached_property
+    def patterns(self) -> tuple[Array, Ints]:
+        """The distinct sorted rows, and how many blocks have each."""
+        k, b = self.design.k, self.design.b
+        if not self.has_ties:
+            return np.arange(1 - k, k, 2)[None], np.array([b])
+        ascending = np.ascontiguousarray(np.sort(self.scores.astype(np.int16), axis=1))
+        distinct, counts = np.unique(ascending.view(f"V{2 * k}"), return_counts=True)  # Rows as bytes sort fast.
+        return distinct.view(np.int16).reshape(-1, k), counts
+
+    def blocks(self) -> Blocks | None:
+        """The engines' input, or None if the ties are too varied to be worth listing."""
+        patterns, counts = self.patterns
+        if patterns.size > _MOST_PATTERN_CELLS:
+            return None
+        return Blocks.counted(dict(zip(map(tuple, patterns.tolist()), counts.tolist(), strict=True)))
+
+
+def near_ties(values: Array) -> tuple[Ints, Array]:
+    """The blocks that hold two nearly equal values, and the first such pair."""
+    if values.dtype.kind != "f":
+        return np.empty(0, np.int64), np.empty(0)
+    ascending = np.sort(np.where(np.isfinite(values), values, math.nan), axis=1) / 2  # so no gap overflows
+    gaps = np.diff(ascending, axis=1)
+    closeness = max(_NEARLY_EQUAL, 2 * float(np.finfo(values.dtype).eps))
+    close = (gaps > 0) & (gaps <= closeness * np.fmax.reduce(np.abs(ascending), axis=1, keepdims=True))
+    blocks = np.flatnonzero(close.any(axis=1))
+    if not len(blocks):
+        return blocks, np.empty(0)
+    place = close[blocks[0]].argmax()
+    return blocks, 2 * ascending[blocks[0], place : place + 2]

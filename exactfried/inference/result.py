@@ -1,0 +1,50 @@
+"""What the test on data returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from exactfried.core.probability import probability_text
+from exactfried.core.pvalue import PValue
+from exactfried.inference.pairwise import Comparison
+
+
+class ApproximateTest(NamedTuple):
+    """One approximation's answer. Where it is infinite or undefined the numbers are None, with the reason."""
+
+    statistic: float | None
+    df: tuple[float, ...] | None
+    pvalue: float | None
+    log_pvalue: float | None
+    rejects: bool | None  # at the result's alpha
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FriedmanResult(PValue):
+    """The outcome of `friedman_test`. It unpacks as ``(statistic, pvalue)``; docs/python.md lists the rest."""
+
+    k: int
+    b: int
+    statistic: float
+    kendall_w: float
+    has_ties: bool
+    mean_ranks: dict[str, float]
+    alpha: float
+    rejects: bool | None
+    approximations: dict[str, ApproximateTest]
+    pairwise: list[Comparison] | None
+    dropped_blocks: list[str]
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.statistic, self.pvalue))
+
+    def __len__(self) -> int:
+        return 2
+
+    def __getitem__(self, position: int) -> float:
+        return (self.statistic, self.pvalue)[position]
+
+    def __repr__(self) -> str:
+        pvalue = f"{'<' if self.is_bound else '='}{probability_text(self.log_pvalue, 6)}"
+        return f"FriedmanResult(statistic={self.statistic:.6g}, pvalue{pvalue}, method={self.method!r})"

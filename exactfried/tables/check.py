@@ -1,0 +1,84 @@
+"""Verifying table files: their seals, each law's identities, and each critical value."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from exactfried.core.arrays import Array
+from exactfried.core.design import Design
+from exactfried.core.law import IntegerLaw, Law, UndecidedError
+from exactfried.core.moments import untied_faults
+from exactfried.tables.format import TableFile, critical_rows
+from exactfried.tables.names import contents_of
+
+_FLOAT_TOLERANCE = 1e-10
+
+
+def blocks_in(file: TableFile) -> list[int]:
+    return sorted({*file.law_blocks, *file.rows["b"].tolist()})
+
+
+def faults_in(file: TableFile) -> Iterator[str]:
+    """What is wrong inside a file whose seal holds."""
+    promised = contents_of(file.path)
+    if promised and (promised.k, list(promised.bs)) != (file.k, blocks_in(file)):
+        yield "its name does not match the designs in it"
+    for b in blocks_in(file):
+        rows = file.rows[file.rows["b"] == b]
+        faults = _row_faults(Design(file.k, b), rows)
+        if b in file.law_blocks:
+            law = file.law(b)
+            faults += untied_faults(law) + _faults_against(law, rows)
+            if isinstance(law, IntegerLaw) and not np.array_equal(law.tails, file.stored_tails(b)):
+                faults.append("tails")
+        if faults:
+            yield f"K={file.k}, B={b} has the wrong {', '.join(dict.fromkeys(faults))}"
+
+
+def differences(file: TableFile, fresh: Law) -> list[str]:
+    """In what a stored design differs from the same one, computed again."""
+    b = fresh.design.b
+    faults = _faults_against(fresh, file.rows[file.rows["b"] == b])
+    if b in file.law_blocks:
+        stored = file.law(b)
+        if not np.array_equal(stored.spreads, fresh.spreads):
+            faults.append("values")
+        elif isinstance(stored, IntegerLaw) and isinstance(fresh, IntegerLaw):
+            faults += ["counts"] * (stored.counts != fresh.counts)
+        elif not np.allclose(stored.log_tails, fresh.log_tails, 0, _FLOAT_TOLERANCE):
+            faults.append("tails")
+    return faults
+
+
+def _row_faults(design: Design, rows: Array) -> list[str]:
+    """What can be checked without the law."""
+    rows = np.sort(rows, order="alpha")
+    found = rows[rows["sum_of_squares"] > 0]
+    values = (design.k * found["sum_of_squares"] - design.rank_total**2) * float(design.unit)
+    checks = {
+        "size (above alpha)": np.all((found["size"] > 0) & (found["size"] <= found["alpha"])),
+        "order of the critical values": np.all(np.diff(found["value"]) <= 0)
+        and np.all(np.diff(found["size"]) >= 0)
+        and np.all(rows["sum_of_squares"][: len(rows) - len(found)] == 0),
+        "critical values": np.allclose(values, found["value"], 1e-12, 0) and np.all(found["value"] <= design.maximum),
+    }
+    return [name for name, holds in checks.items() if not holds]
+
+
+def _faults_against(law: Law, rows: Array) -> list[str]:
+    faults = []
+    for row in rows:
+        try:
+            expected = critical_rows(law, [Fraction(str(row["alpha"]))])[0]
+        except UndecidedError:  # The row was settled in integers, which a float law cannot contradict.
+            continue
+        if not _agree(row, expected, ("value", "size", "sum_of_squares")):
+            faults.append(f"critical value at alpha={row['alpha']}")
+    return faults
+
+
+def _agree(row: Array, expected: Array, names: Sequence[str]) -> bool:
+    fields = [prefix + name for prefix in ("", "nearest_") for name in names]
+    stored, fresh = ([float(one[field]) for field in fields] for one in (row, expected))
+    return bool(np.allclose(stored, fresh, _FLOAT_TOLERANCE, 0, equal_nan=True))
