@@ -1,1 +1,22 @@
+"""The exact null distribution of the Friedman statistic: p-values, critical values, tests and power.
+
+>>> import exactfried
+>>> exactfried.distribution(k=5, b=3).pvalue_fraction(8.8)
+Fraction(541, 14400)
+"""
+
+from exactfried.api import approximation_errors, distribution, friedman_test, power, sample_size
+from exactfried.core.errors import ExactfriedWarning, InputError, OutOfReachError
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "ExactfriedWarning",
+    "InputError",
+    "OutOfReachError",
+    "approximation_errors",
+    "distribution",
+    "friedman_test",
+    "power",
+    "sample_size",
+]

@@ -1,7 +1,7 @@
 """Each approximation's errors against an exact law."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypedDict
@@ -11,7 +11,7 @@ import numpy as np
 from exactfried.approx.family import FAMILY, Approximation, scaled
 from exactfried.approx.lattice import Lattice
 from exactfried.core.arrays import Array, Floats
-from exactfried.core.design import Design
+from exactfried.core.design import Design, read_choice
 from exactfried.core.errors import InputError, warn
 from exactfried.core.law import Law
 from exactfried.core.pvalue import reading_notes
@@ -57,7 +57,9 @@ class Custom(Approximation):
         if tails.shape != t.shape:
             tails = np.array([self.function(one, design.k, design.b) for one in t.tolist()], float)
         if np.any(wrong := ~np.isfinite(tails)):
-            raise InputError(f"{self.name} gave {tails[wrong][0]} at T={t[wrong][0]:g}, {design}: not a p-value.")
+            raise InputError(
+                f"{self.name} gave {tails[wrong][0]} at T={t[wrong][0]:g}, {design}: not a p-value."
+            )
         return tails
 
     def threshold(self, design: Design, alpha: float) -> float:
@@ -67,8 +69,24 @@ class Custom(Approximation):
         return self.tails(design, t) < alpha * (1 - 1e-11)
 
 
-def standard_approximations(store: Store, scales: Sequence[float] = ()) -> list[Approximation]:
-    return [*FAMILY.values(), Lattice(store), *map(scaled, scales)]
+def several(given: Any) -> Iterable[Any]:
+    return given if np.iterable(given) and not isinstance(given, str) else [given]
+
+
+def choose_approximations(
+    store: Store, wanted: Any = None, scales: Sequence[float] = ()
+) -> list[Approximation]:
+    """From names, functions or a mapping of names to functions; by default, all that are built in."""
+    built_in = {**FAMILY, Lattice.name: Lattice(store)}
+    chosen: list[Approximation] = []
+    for one in several(built_in if wanted is None else wanted):
+        if isinstance(wanted, Mapping):
+            chosen.append(Custom(str(one), wanted[one]))
+        elif callable(one):
+            chosen.append(Custom(getattr(one, "__name__", "custom"), one))
+        else:
+            chosen.append(built_in[read_choice(one, built_in, "approximation")])
+    return [*chosen, *map(scaled, scales)]
 
 
 def true_size(law: Law, approximation: Approximation, alpha: float) -> float:
@@ -79,15 +97,36 @@ def true_size(law: Law, approximation: Approximation, alpha: float) -> float:
     return float(law.probabilities[rejected].sum())
 
 
+def measure(
+    store: Store,
+    designs: Mapping[int, Sequence[int]],
+    levels: Sequence[Fraction],
+    approximations: Sequence[Approximation],
+    at: Any = None,
+) -> list[ErrorRow]:
+    rows: list[ErrorRow] = []
+    count = sum(map(len, designs.values()))
+    for done, law in enumerate(store.laws(designs, None, "Errors need the exact law, so ask for less."), 1):
+        rows += error_rows(store, law, levels, approximations, at)
+        store.progress("Measuring errors", done / count)
+    return rows
+
+
 def error_rows(
-    store: Store, law: Law, levels: Sequence[Fraction], approximations: Sequence[Approximation], at: Any = None
+    store: Store,
+    law: Law,
+    levels: Sequence[Fraction],
+    approximations: Sequence[Approximation],
+    at: Any = None,
 ) -> Iterator[ErrorRow]:
     """The errors at each level's critical value or, if `at` is given, at that statistic."""
     design = law.design
     points: list[tuple[float | None, float | None]]
     if at is None:
         criticals = store.criticals_of(law, levels, "conservative")
-        points = [(None if spread is None else float(spread * law.unit), size) for spread, size, _ in criticals]
+        points = [
+            (None if spread is None else float(spread * law.unit), size) for spread, size, _ in criticals
+        ]
     else:
         points = [_given_point(law, at)] * len(levels)
     worst = [None if one.undefined(design) else _max_error(law, one) for one in approximations]
@@ -138,5 +177,7 @@ def _max_error(law: Law, approximation: Approximation) -> float:
     """The largest absolute error over the upper tail."""
     first = min(int(np.searchsorted(-law.tails, -UPPER_TAIL)), len(law.tails) - 1)
     # Below 1e-12 both tails are too small to hold the maximum, unless the function is a stranger's.
-    end = len(law.tails) if isinstance(approximation, Custom) else int(np.searchsorted(-law.tails, -1e-12)) + 1
+    end = (
+        len(law.tails) if isinstance(approximation, Custom) else int(np.searchsorted(-law.tails, -1e-12)) + 1
+    )
     return float(np.abs(approximation.tails(law.design, law.values[first:end]) - law.tails[first:end]).max())

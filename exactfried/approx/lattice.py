@@ -107,7 +107,9 @@ class Lattice(Approximation):
                 laws.append(law)
             order = len(laws) + 1
             constant = [Fraction(1), *[Fraction(0)] * order]
-            scaled = [[m * law.design.b**j for j, m in enumerate(counted_moments(law, order))] for law in laws]
+            scaled = [
+                [m * law.design.b**j for j, m in enumerate(counted_moments(law, order))] for law in laws
+            ]
             self._tabled[k] = [constant, constant, *scaled]
         return self._tabled[k]
 

@@ -1,6 +1,6 @@
 """The lattice approximation for one design, as docs/lattice.md derives it.
 
-    P(T = t) ≈ points(t) × FL's density per unit volume × a polynomial that makes the given moments exact
+P(T = t) ≈ points(t) × FL's density per unit volume × a polynomial that makes the given moments exact
 """
 
 import math

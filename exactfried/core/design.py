@@ -1,5 +1,6 @@
 """The design (K treatments, B blocks), the level α, and their validation."""
 
+import itertools
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ Level: TypeAlias = float | str | Fraction
 Name = TypeVar("Name", bound=str)
 
 LARGEST_COUNT = 10**9
+MOST_DESIGNS = 20_000  # in one request
 
 
 @dataclass(frozen=True, order=True)
@@ -49,6 +51,15 @@ class Design:
     @property
     def rank_total(self) -> int:
         return self.b * self.k * (self.k + 1) // 2
+
+
+def designs_of(ks: Iterable[int], bs: Iterable[int]) -> dict[int, list[int]]:
+    """Every combination, validated, as ascending numbers of blocks by ascending K."""
+    treatments, blocks = (list(itertools.islice(given, MOST_DESIGNS + 1)) for given in (ks, bs))
+    if len(treatments) * len(blocks) > MOST_DESIGNS:
+        raise InputError(f"That is more than {MOST_DESIGNS:,} designs. Ask for narrower ranges of K and B.")
+    checked = sorted({Design(2, b).b for b in blocks})
+    return dict.fromkeys(sorted({Design(k, 2).k for k in treatments}), checked)
 
 
 def statistics_of(spreads: Ints, unit: Fraction) -> Floats:

@@ -92,12 +92,16 @@ class Distribution:
     def ppf(self, q: ArrayLike) -> Any:
         """The smallest attainable t with cdf(t) ≥ q."""
         levels = np.asarray(q, float)
-        return self._quantiles(levels, np.where(levels == 1, -1, np.searchsorted(self._cumulative[:-1], levels)))
+        return self._quantiles(
+            levels, np.where(levels == 1, -1, np.searchsorted(self._cumulative[:-1], levels))
+        )
 
     def isf(self, q: ArrayLike) -> Any:
         """The smallest attainable t with sf(t) ≤ q. The critical value is the next one up."""
         levels = np.asarray(q, float)
-        return self._quantiles(levels, np.where(levels == 0, -1, np.searchsorted(-self._law.tails[1:], -levels)))
+        return self._quantiles(
+            levels, np.where(levels == 0, -1, np.searchsorted(-self._law.tails[1:], -levels))
+        )
 
     def mean(self) -> float:
         return float(self.k - 1)
@@ -108,7 +112,9 @@ class Distribution:
     def std(self) -> float:
         return math.sqrt(self.var())
 
-    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None, *, rng: Any = None) -> Any:
+    def rvs(
+        self, size: int | tuple[int, ...] | None = None, random_state: Any = None, *, rng: Any = None
+    ) -> Any:
         """Random values of T. `random_state` and `rng` are two names for a seed or a NumPy generator."""
         seed = random_state if rng is None else rng
         generator = seed if isinstance(seed, np.random.RandomState) else np.random.default_rng(seed)

@@ -74,7 +74,9 @@ def read_among(values: Floats, typed: Typed) -> Reading:
     if literal < first_beyond(values, typed.value):
         return Reading(literal, attainable=True)
     half = typed.last_digit / 2
-    rounding = range(int(first_reaching(values, typed.value - half)), int(first_beyond(values, typed.value + half)))
+    rounding = range(
+        int(first_reaching(values, typed.value - half)), int(first_beyond(values, typed.value + half))
+    )
     if len(rounding) == 1 and typed.has_decimals:
         return Reading(rounding[0], attainable=True, rounded=True)
     truncating = literal < first_reaching(values, typed.value + typed.last_digit)

@@ -96,7 +96,9 @@ class _Halves:
             for j, score in enumerate(fixed):
                 before, after = self.levels[j : j + 2]
                 old, new = pair[j % 2], pair[1 - j % 2]
-                add_treatment(before, old, after, new, scores, self.binomials, factors[score:], prime, signals)
+                add_treatment(
+                    before, old, after, new, scores, self.binomials, factors[score:], prime, signals
+                )
 
         half = len(self.fixed) // 2
         upper_size = len(self.fixed) - half

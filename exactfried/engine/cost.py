@@ -28,6 +28,8 @@ _WORTH_COMPILING = 1.2
 _WORTH_INTEGERS = 2.0
 _MOST_SPLIT_TREATMENTS = 20  # so that the orders of two halves multiply to less than 2^48
 _MOST_MASK_BITS = 30
+_CACHE_BYTES = 16e6  # Writing all over a larger layer waits on memory.
+_RESIDUE_SURCHARGE = 1.2  # of a split-block pass in residues, over one in floats
 
 
 class _Sweep(NamedTuple):
@@ -99,8 +101,10 @@ def plan_with(engine: Engine, blocks: Blocks, wanted: Sequence[int], integer: bo
         memory = 16 * passes * values + largest * (250 + bits * 0.7)
     else:
         work, memory = values * 120 * _NANOSECOND, 80 * largest
-    shared = sweep.shared_memory + memory
-    return Plan(blocks, wanted, engine, integer, passes, passes * sweep.work + work, shared, sweep.thread_memory)
+    work += passes * sweep.work * (_RESIDUE_SURCHARGE if integer and engine == "split-block" else 1)
+    return Plan(
+        blocks, wanted, engine, integer, passes, work, sweep.shared_memory + memory, sweep.thread_memory
+    )
 
 
 def support_size(blocks: Blocks, b: int) -> float:
@@ -173,6 +177,7 @@ def _split_step(blocks: Blocks, b: int) -> _Sweep:
     new_states = 0 if last else new.states() / fold
     gather, permute = 0.34 * k * cells, 0.045 * cells * (lower + growth * upper)
     scatter = 0 if last else k * (0.57 * new_rows @ new_columns + 24 * new_states)
+    scatter *= 1 + 0.2 * math.log2(max(1, 8 * new_states / _CACHE_BYTES))
     work = gather + permute + scatter + moves * half * (0.6 if last else 1.3 * half) + 5e5
     shared = 8 * old.states() / (1 + old.folded) + 3.6 * k * (old.total * old.top + new.total * new.top)
     slice_memory = 9.5 * (rows * columns).max() * growth + 9 * (rows.max() * lower + columns.max() * upper)

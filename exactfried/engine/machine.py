@@ -48,7 +48,11 @@ def admit(plans: Sequence[Plan], advice: str) -> None:
         return
     worst = max(plans, key=lambda plan: plan.work)
     memory = max(plan.memory(1) for plan in plans)
-    limit = f"the limit is {duration_text(TIME_LIMIT)}" if all(threads) else f"{bytes_text(free_memory())} is free"
+    limit = (
+        f"the limit is {duration_text(TIME_LIMIT)}"
+        if all(threads)
+        else f"{bytes_text(free_memory())} is free"
+    )
     raise OutOfReachError(
         f"The exact law for K={worst.blocks.k}, B={worst.blocks.b} is out of reach: it would take "
         f"{duration_text(seconds, about=True)} and {bytes_text(memory)} of memory, and {limit}. {advice}"

@@ -47,7 +47,9 @@ class Blocks:
         runs = [(tuple(score // unit for score in scores), count) for scores, count in patterns.items()]
         # Layers stay small for longest if evenly spaced blocks come first, then those on a coarse grid.
         runs.sort(key=lambda run: (not is_evenly_spaced(run[0]), -math.gcd(*run[0]), run[0][-1], run[0]))
-        return cls.untied(k, runs[0][1]) if len(runs) == 1 and is_evenly_spaced(runs[0][0]) else cls(k, (*runs,))
+        return (
+            cls.untied(k, runs[0][1]) if len(runs) == 1 and is_evenly_spaced(runs[0][0]) else cls(k, (*runs,))
+        )
 
     @property
     def b(self) -> int:

@@ -183,7 +183,9 @@ def convolve_slices(step: Step, slices: Ints, new: Array, room: Array, signals: 
                 return
             strip = room[first * shape[1] :]
             if step.last:
-                _tally(step, rows.squares[first : first + WIDTH], columns, strip, shifts, new, scratch.weights)
+                _tally(
+                    step, rows.squares[first : first + WIDTH], columns, strip, shifts, new, scratch.weights
+                )
             else:
                 panel = scratch.panel[: rows.targets.shape[1]]
                 _fill_panel(rows.targets, first, panel)
@@ -199,7 +201,9 @@ def accumulate(total: Array, share: Array, modulus: int) -> None:
 
 
 @kernel
-def settle(index: Index, layer: Array, histogram: Array, least_squares: int, shrink: float, modulus: int) -> None:
+def settle(
+    index: Index, layer: Array, histogram: Array, least_squares: int, shrink: float, modulus: int
+) -> None:
     """Tally a finished layer, and turn each state's weight into that of one of its orderings.
 
     To stay in whole numbers the result is K! times too large, and twice that in a folded layer.

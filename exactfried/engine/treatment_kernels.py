@@ -98,7 +98,9 @@ def add_treatment(
                     for j in range(y_members):
                         total = removals[2, i, 1] + removals[1, j, 1]
                         for member in range(x_members):
-                            source = _place(before, removals[0, member, 0], removals[1, j, 0], removals[2, i, 0])
+                            source = _place(
+                                before, removals[0, member, 0], removals[1, j, 0], removals[2, i, 0]
+                            )
                             factor = _residues(factors, total + removals[0, member, 1])
                             weights += _residues(old, source) * factor
                     weights = scale(weights, 1.0, prime)
@@ -118,7 +120,13 @@ def _orderings(level: Level, x: int, y: int, z: int) -> int:
 
 @kernel
 def join_halves(
-    lower_level: Level, lower: Array, upper_level: Level, upper: Array, partners: Ints, prime: int, signals: Ints
+    lower_level: Level,
+    lower: Array,
+    upper_level: Level,
+    upper: Array,
+    partners: Ints,
+    prime: int,
+    signals: Ints,
 ) -> Ints:
     """Sum each lower state's weight times that of the upper state that uses the other scores."""
     total, state = repeat(np.int64(0)), 0

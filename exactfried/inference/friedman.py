@@ -18,7 +18,9 @@ from exactfried.inference.result import ApproximateTest, FriedmanResult
 
 def rank_table(table: Table, digits: int | None) -> Ranks:
     """Rank within blocks, after rounding to `digits` decimals. Near-ties are noted on the table."""
-    values = table.values if digits is None else _rounded(table.values, whole_number(digits, "digits", -300, 300))
+    values = (
+        table.values if digits is None else _rounded(table.values, whole_number(digits, "digits", -300, 300))
+    )
     blocks, pair = near_ties(values)
     if len(blocks):
         size = float(np.abs(values[blocks[0]][np.isfinite(values[blocks[0]])]).max())

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from exactfried.core.design import Design
+from exactfried.core.design import Design, read_choice, whole_number
 from exactfried.core.errors import InputError, OutOfReachError
 from exactfried.core.law import Law
 from exactfried.core.pvalue import PValue, reading_notes
@@ -34,6 +34,11 @@ class Settings:
     method: Method
     resamples: int | None = None
     rng: Any = None
+
+    @classmethod
+    def of(cls, store: Store, method: str, resamples: int | None, rng: Any) -> "Settings":
+        count = None if resamples is None else whole_number(resamples, "resamples", 1, 10**12)
+        return cls(store, read_choice(method, METHODS, "method"), count, rng)
 
 
 class Observation:
@@ -75,7 +80,9 @@ class Observation:
 
     def _automatic(self) -> PValue:
         blocks = self.blocks
-        if blocks and (blocks.b < 2 or (blocks.is_untied and blocks.b in self.store.provided_blocks(blocks.k))):
+        if blocks and (
+            blocks.b < 2 or (blocks.is_untied and blocks.b in self.store.provided_blocks(blocks.k))
+        ):
             return self._exact()
         work = self._plan(False).work
         if work <= AUTO_WORK:
@@ -176,7 +183,10 @@ class TypedStatistic(Observation):
         if reading.attainable:
             self.t = float(law.values[reading.position])
         if reading.candidates:
-            self.pvalue_range = float(law.tails[reading.candidates[-1]]), float(law.tails[reading.candidates[0]])
+            self.pvalue_range = (
+                float(law.tails[reading.candidates[-1]]),
+                float(law.tails[reading.candidates[0]]),
+            )
         return PValue.exact(law, reading.position).noting(*reading_notes(law, self.typed, reading, self.as_w))
 
     def _snap_to_lattice(self) -> list[str]:

@@ -31,7 +31,9 @@ def generator_from(rng: Any) -> np.random.Generator:
     try:
         return np.random.default_rng(DEFAULT_SEED if rng is None else rng)
     except (TypeError, ValueError):
-        raise InputError(f"The seed must be a whole number from 0 up, or a NumPy generator, not {rng!r}.") from None
+        raise InputError(
+            f"The seed must be a whole number from 0 up, or a NumPy generator, not {rng!r}."
+        ) from None
 
 
 def interval(hits: int, runs: int) -> tuple[float, float]:
@@ -65,8 +67,15 @@ def resampled_pvalue(
     ascending = np.sort(scores, axis=1)
     ascending = ascending[np.lexsort(ascending.T)]
     target = np.array([sum_of_squares])
-    hits = int(count_reaching(ascending, target, resamples, generator_from(rng), machine.cores(), progress)[0])
+    hits = int(
+        count_reaching(ascending, target, resamples, generator_from(rng), machine.cores(), progress)[0]
+    )
     p = (hits + 1) / (resamples + 1)
     return PValue(
-        "monte-carlo", p, math.log(p), is_bound=not hits, interval=interval(hits, resamples), resamples=resamples
+        "monte-carlo",
+        p,
+        math.log(p),
+        is_bound=not hits,
+        interval=interval(hits, resamples),
+        resamples=resamples,
     )

@@ -71,7 +71,9 @@ class Ranks:
         if not self.has_ties:
             return np.arange(1 - k, k, 2)[None], np.array([b])
         ascending = np.ascontiguousarray(np.sort(self.scores.astype(np.int16), axis=1))
-        distinct, counts = np.unique(ascending.view(f"V{2 * k}"), return_counts=True)  # Rows as bytes sort fast.
+        distinct, counts = np.unique(
+            ascending.view(f"V{2 * k}"), return_counts=True
+        )  # Rows as bytes sort fast.
         return distinct.view(np.int16).reshape(-1, k), counts
 
     def blocks(self) -> Blocks | None:

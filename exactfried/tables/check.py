@@ -61,7 +61,8 @@ def _row_faults(design: Design, rows: Array) -> list[str]:
         "order of the critical values": np.all(np.diff(found["value"]) <= 0)
         and np.all(np.diff(found["size"]) >= 0)
         and np.all(rows["sum_of_squares"][: len(rows) - len(found)] == 0),
-        "critical values": np.allclose(values, found["value"], 1e-12, 0) and np.all(found["value"] <= design.maximum),
+        "critical values": np.allclose(values, found["value"], 1e-12, 0)
+        and np.all(found["value"] <= design.maximum),
     }
     return [name for name, holds in checks.items() if not holds]
 

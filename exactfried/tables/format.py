@@ -147,6 +147,9 @@ class TableFile:
             return None
         for row in self.rows[(self.rows["b"] == b) & (self.rows["alpha"] == float(level))]:
             squares, size = int(row[_PREFIXES[rule] + "sum_of_squares"]), float(row[_PREFIXES[rule] + "size"])
-            spread, arithmetic = self.k * squares - Design(self.k, b).rank_total ** 2, row["arithmetic"].decode()
+            spread, arithmetic = (
+                self.k * squares - Design(self.k, b).rank_total ** 2,
+                row["arithmetic"].decode(),
+            )
             return Critical(spread, size, arithmetic) if squares else Critical(None, None, arithmetic)
         return None

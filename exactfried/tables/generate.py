@@ -114,7 +114,9 @@ def write_csv(folder: Path) -> None:
             continue
         for b, alpha, value, size, kind in file.rows[["b", "alpha", "value", "size", "arithmetic"]].tolist():
             # Rounded down, so that T ≥ the written value decides rightly.
-            found = ["", ""] if math.isnan(value) else [f"{math.floor(value * 1e6 + 1e-6) / 1e6}", f"{size:.9g}"]
+            found = (
+                ["", ""] if math.isnan(value) else [f"{math.floor(value * 1e6 + 1e-6) / 1e6}", f"{size:.9g}"]
+            )
             if kind == b"integer" or (file.k, b, -alpha) not in rows:
                 rows[file.k, b, -alpha] = [file.k, b, alpha, *found, kind.decode()]
     text = io.StringIO()

@@ -32,7 +32,9 @@ class Store:
             if not folder.is_dir():
                 raise InputError(f"The tables folder {folder} does not exist, or is not a folder.")
         self.progress = progress
-        self._provided = [(path, contents_of(path)) for f in (shipped_folder(), *folders) for path in table_files(f)]
+        self._provided = [
+            (path, contents_of(path)) for f in (shipped_folder(), *folders) for path in table_files(f)
+        ]
         self._opened: dict[Path, TableFile | None] = {}
         self._cache_room = _MOST_CACHED_VALUES
 
@@ -75,7 +77,9 @@ class Store:
         self.progress(task, 0)
         return solve(plan, max(1, machine.threads_for(plan)), partial(self.progress, task))
 
-    def stored_criticals(self, design: Design, levels: Sequence[Fraction], rule: Rule) -> list[Critical] | None:
+    def stored_criticals(
+        self, design: Design, levels: Sequence[Fraction], rule: Rule
+    ) -> list[Critical] | None:
         """The critical values, if they take no computing."""
         for file in self._files(design, ("counts", "critical"), cached=True):
             found = [critical for level in levels if (critical := file.critical(design.b, level, rule))]

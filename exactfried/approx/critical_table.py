@@ -1,0 +1,73 @@
+"""The cells of a critical-value table: exact, or on request filled out by the lattice method."""
+
+import bisect
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from exactfried.core.design import Design
+from exactfried.core.law import Arithmetic, Rule
+from exactfried.engine.cost import plan_untied
+from exactfried.tables.store import Store
+
+# With the method auto, a design is computed exactly if that takes no more work than this.
+_CHEAP_WORK = 1.0
+
+
+class Cell(NamedTuple):
+    design: Design
+    level: Fraction
+    value: Fraction | None  # None where no rejection is possible
+    size: float | None
+    method: str
+    arithmetic: Arithmetic | None = None
+    validated: bool | None = None  # of a lattice cell
+    error_estimate: float | None = None  # of a lattice cell's size
+
+
+def critical_cells(
+    store: Store, designs: Mapping[int, Sequence[int]], levels: Sequence[Fraction], rule: Rule, method: str
+) -> list[Cell]:
+    """One cell for each design and level, in order. The method is exact, auto or lattice."""
+    everything = [Design(k, b) for k, bs in designs.items() for b in bs]
+    exact = (
+        {} if method == "lattice" else {one: store.stored_criticals(one, levels, rule) for one in everything}
+    )
+    missing = {k: [b for b in bs if exact.get(Design(k, b), ()) is None] for k, bs in designs.items()}
+    if method == "auto":
+        missing = {k: bs if k == 2 else bs[: _count_cheap(k, bs)] for k, bs in missing.items()}
+    for law in store.laws(missing):
+        exact[law.design] = store.criticals_of(law, levels, rule)
+    cells = [
+        Cell(design, level, None if spread is None else spread * design.unit, size, "exact", arithmetic)
+        for design, criticals in exact.items()
+        for level, (spread, size, arithmetic) in zip(levels, criticals or (), strict=False)
+    ]
+    if rest := [design for design in everything if not exact.get(design)]:
+        cells += _lattice_cells(store, rest, levels, rule)
+    return sorted(cells, key=lambda cell: cell.design)
+
+
+def _count_cheap(k: int, bs: Sequence[int]) -> int:
+    return bisect.bisect_right(bs, _CHEAP_WORK, key=lambda b: plan_untied(k, [b], False)[0].work)
+
+
+def _lattice_cells(
+    store: Store, designs: Sequence[Design], levels: Sequence[Fraction], rule: Rule
+) -> Iterator[Cell]:
+    from exactfried.approx.lattice import Lattice
+
+    lattice = Lattice(store)
+    for done, design in enumerate(designs):
+        store.progress("Filling cells by the lattice method", done / len(designs))
+        law = lattice.law(design)
+        for level in levels:
+            shell = law.critical_shell(float(level), rule)
+            if shell is None:
+                yield Cell(design, level, None, None, "lattice", validated=False)
+                continue
+            value = law.spread(shell) * design.unit
+            near = lattice.pvalue(design, float(value))
+            yield Cell(
+                design, level, value, near.pvalue, "lattice", None, near.validated, near.error_estimate
+            )

@@ -1,0 +1,55 @@
+from exactfried.cli import options
+from exactfried.cli.console import print_json, working
+from exactfried.core.words import ranges_text
+
+
+def coverage(
+    k: options.Ks = "2-26", tables: options.Tables = None, style: options.FormatOption = options.Format.text
+) -> None:
+    """What is shipped, what is cached, and what can be computed here.
+
+    \b
+    Example:
+      exactfried coverage -k 3-10
+    """
+    from exactfried.report.grid import Grid
+    from exactfried.tables.coverage import DURATIONS, reach, stored_blocks
+    from exactfried.tables.names import cache_folder, shipped_folder
+
+    with working(tables):
+        stored = {
+            "shipped": stored_blocks([shipped_folder()], ["counts"]),
+            "critical_only": stored_blocks([shipped_folder(), *(tables or ())], ["critical"]),
+            "added": stored_blocks(tables or (), ["counts"]),
+            "cached": stored_blocks([cache_folder()], ["counts", "float"]),
+        }
+        reaches = [reach(one) for one in options.read_designs(k, "2")]
+    if style == "json":
+        print_json(
+            [
+                {"k": one.k, **{name: sorted(blocks.get(one.k, ())) for name, blocks in stored.items()}}
+                | {
+                    "computable": [
+                        {"seconds": s, "b": b} for s, b in zip(DURATIONS.values(), one.blocks, strict=True)
+                    ]
+                }
+                for one in reaches
+            ]
+        )
+        return
+    if not tables:
+        del stored["added"]
+    rows = [
+        [
+            str(one.k),
+            *(ranges_text(blocks.get(one.k, ())) or "-" for blocks in stored.values()),
+            *(f"{b:,}" if b else "-" for b in one.blocks),
+        ]
+        for one in reaches
+    ]
+    headings = ["K", *(name.replace("_", " ") for name in stored), *(f"in {name}" for name in DURATIONS)]
+    notes = [
+        "The last columns predict the largest B whose p-values this machine computes in that time.",
+        f"The cache is {cache_folder()}.",
+    ]
+    print(Grid(headings, rows, "Numbers of blocks B with exact results.", notes).text())

@@ -1,0 +1,55 @@
+from typing import Annotated
+
+from exactfried.cli import options
+from exactfried.cli.console import print_table, working
+from exactfried.cli.options import option
+from exactfried.core.errors import InputError
+
+SomeKs = Annotated[
+    str | None, option("Numbers of treatments; by default all with tables.", "-k", metavar="RANGE")
+]
+SomeBs = Annotated[
+    str | None, option("Numbers of blocks; by default all with tables.", "-b", metavar="RANGE")
+]
+
+
+def chosen_designs(provided: dict[int, list[int]], ks: str | None, bs: str | None) -> dict[int, list[int]]:
+    """What is named. A range that is left out stands for all that has exact counts."""
+    named = options.read_designs(ks or "2", bs or "2")
+    if ks and bs:
+        return named
+    designs = {
+        k: [b for b in own if not bs or b in named[2]] for k, own in provided.items() if not ks or k in named
+    }
+    if ks and (absent := [k for k in named if k not in designs]):
+        raise InputError(f"There are no tables for K={absent[0]}. Name the numbers of blocks with -b.")
+    if not any(designs.values()):
+        raise InputError(
+            "There are no tables for those numbers of blocks. Name the numbers of treatments with -k."
+        )
+    return {k: own for k, own in designs.items() if own}
+
+
+def errors(
+    k: SomeKs = None,
+    b: SomeBs = None,
+    alpha: options.Alphas = options.DEFAULT_LEVELS,
+    at: Annotated[str | None, option("Evaluate at this T, not at the critical values.", metavar="C")] = None,
+    scale: Annotated[list[float] | None, option("Add the member F_S with this S.", metavar="S")] = None,
+    tables: options.Tables = None,
+    style: options.TableFormatOption = options.TableFormat.text,
+) -> None:
+    """How far each approximation is from the exact law.
+
+    \b
+    Example:
+      exactfried errors -k 3-5 -b 3-8 --alpha 0.1,0.05,0.01
+    """
+    from exactfried.approx.errors import choose_approximations, measure
+    from exactfried.report.error_tables import errors_grid
+
+    levels = options.read_levels(alpha)
+    with working(tables) as store:
+        designs = chosen_designs(store.provided_designs(), k, b)
+        rows = measure(store, designs, levels, choose_approximations(store, None, scale or ()), at)
+    print_table(style, lambda: rows, lambda: errors_grid(rows, at is not None))

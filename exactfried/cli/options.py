@@ -1,0 +1,135 @@
+"""Options that several commands share, and the reading of lists and ranges."""
+
+import functools
+import inspect
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from exactfried.core.errors import InputError
+from exactfried.core.words import quoted
+
+FIGURE_KINDS = ("png", "svg", "pdf")
+
+
+class Format(StrEnum):
+    text = "text"
+    json = "json"
+
+
+class TableFormat(StrEnum):
+    text = "text"
+    json = "json"
+    csv = "csv"
+    markdown = "markdown"
+    latex = "latex"
+
+
+class Statistic(StrEnum):
+    t = "t"
+    w = "w"
+
+
+class Missing(StrEnum):
+    stop = "stop"
+    drop = "drop"
+
+
+def option(text: str, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=text, case_sensitive=False, **settings)
+
+
+def _figure_path(path: Path | None) -> Path | None:
+    if path and path.suffix[1:].lower() not in FIGURE_KINDS:
+        raise InputError(f"A figure's name must end in .png, .svg or .pdf, and {quoted(path.name)} does not.")
+    return output_path(path)
+
+
+def output_path(path: Path | None) -> Path | None:
+    """Fail before the work, not after it."""
+    if path and (path.is_dir() or not path.parent.is_dir()):
+        raise InputError(
+            f"{path} cannot be written: {'it is a folder' if path.is_dir() else 'no such folder'}."
+        )
+    return path
+
+
+K = Annotated[int, option("The number of treatments.", "-k")]
+B = Annotated[int, option("The number of blocks.", "-b")]
+Ks = Annotated[str, option("Numbers of treatments, such as 3-6 or 3,5.", "-k", metavar="RANGE")]
+Bs = Annotated[str, option("Numbers of blocks, such as 2-20 or 2-10,15.", "-b", metavar="RANGE")]
+Alpha = Annotated[str, option("The significance level.", metavar="LEVEL")]
+Alphas = Annotated[str, option("Significance levels, separated by commas.", metavar="LEVELS")]
+FormatOption = Annotated[Format, option("How to print the result.", "--format")]
+TableFormatOption = Annotated[TableFormat, option("How to print the result.", "--format")]
+StatisticOption = Annotated[Statistic, option("Friedman's T, or Kendall's W = T / (B (K-1)).", "--statistic")]
+Tables = Annotated[list[Path] | None, option("A folder of further tables, made by generate.", metavar="DIR")]
+Plot = Annotated[
+    Path | None, option("Draw a figure (png, svg or pdf).", metavar="FILE", callback=_figure_path)
+]
+Seed = Annotated[int | None, option("The seed of Monte Carlo runs; 0 by default.", min=0)]
+Resamples = Annotated[int | None, option("The number of Monte Carlo runs.", min=1)]
+Method = Annotated[str, option("auto, exact, lattice, monte-carlo, chi2, FR, FM or FL.", metavar="NAME")]
+DEFAULT_LEVELS = "0.1,0.05,0.01"
+
+
+def read_numbers(text: str, name: str) -> Iterator[int]:
+    """
+    >>> list(read_numbers("2-4, 7", "-b"))
+    [2, 3, 4, 7]
+    """
+    spans = []
+    for part in text.split(","):
+        if not (match := re.fullmatch(r"\s*(-?\d{1,18})\s*(?:(?:-|–|\.\.|:)\s*(\d{1,18})\s*)?", part)):
+            raise InputError(
+                f"{name} takes whole numbers and ranges, such as 5, 3-6 or 2-10,15; not {quoted(text)}."
+            )
+        first, last = int(match[1]), int(match[2] or match[1])
+        if last < first:
+            raise InputError(f"The range {part.strip()} of {name} is backwards. Write {last}-{first}.")
+        spans.append(range(first, last + 1))
+    return itertools.chain(*spans)
+
+
+def read_designs(ks: str, bs: str) -> dict[int, list[int]]:
+    from exactfried.core.design import designs_of
+
+    return designs_of(read_numbers(ks, "-k"), read_numbers(bs, "-b"))
+
+
+def read_levels(text: str) -> list[Fraction]:
+    from exactfried.core.design import read_level
+
+    return list(dict.fromkeys(read_level(part.strip()) for part in text.split(",")))
+
+
+def with_options(**groups: type) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Show each field of a dataclass as an option, and hand the command one instance under the group's name."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+        @functools.wraps(command)
+        def expanded(**given: Any) -> None:
+            made = {
+                name: groups[name](**{field: given.pop(field) for field in own})
+                for name, own in fields.items()
+            }
+            command(**given, **made)
+
+        parameters = [
+            parameter.replace(kind=parameter.KEYWORD_ONLY)
+            for name, own in inspect.signature(command).parameters.items()
+            for parameter in (fields[name].values() if name in fields else [own])
+        ]
+        expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return expanded
+
+    return decorate

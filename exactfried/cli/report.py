@@ -1,0 +1,48 @@
+from pathlib import Path
+from typing import Annotated
+
+from exactfried.cli import options
+from exactfried.cli.console import print_json, working
+from exactfried.cli.errors import SomeBs, SomeKs, chosen_designs
+from exactfried.cli.options import option
+
+FigureKind = Annotated[str, option("png, svg or pdf.", "--figure-format", metavar="KIND")]
+
+
+def report(
+    out: Annotated[Path, option("The page to write.", metavar="FILE", callback=options.output_path)] = Path(
+        "report.html"
+    ),
+    k: SomeKs = None,
+    b: SomeBs = None,
+    alpha: options.Alphas = options.DEFAULT_LEVELS,
+    figures: Annotated[Path | None, option("Also save each figure in this folder.", metavar="DIR")] = None,
+    kind: FigureKind = "png",
+    tables: options.Tables = None,
+    style: options.FormatOption = options.Format.text,
+) -> None:
+    """One self-contained page on which approximation to trust, and where.
+
+    \b
+    Example:
+      exactfried report --out report.html --figures figures --figure-format svg
+    """
+    from exactfried.core.design import read_choice
+    from exactfried.report import canvas
+    from exactfried.report.page import build_page
+    from exactfried.tables.atomic import write_whole
+
+    levels, kind = options.read_levels(alpha), read_choice(kind, options.FIGURE_KINDS, "figure format")
+    written = [out]
+    with working(tables) as store:
+        page = build_page(store, chosen_designs(store.provided_designs(), k, b), levels)
+        write_whole(out, page.html.encode())
+        for name, figure in page.figures.items() if figures else ():
+            written.append(path := Path(figures or "", f"{name}.{kind}"))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            canvas.save(figure, path)
+    if style == "json":
+        advice = [row._asdict() for row in page.advice]
+        print_json({"files": [*map(str, written)], "findings": page.findings, "advice": advice})
+    else:
+        print(*page.findings, *(f"Wrote {path}" for path in written), sep="\n")

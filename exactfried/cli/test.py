@@ -1,0 +1,62 @@
+from typing import Annotated
+
+import typer
+
+from exactfried.cli import options
+from exactfried.cli.console import print_json, tell, working
+from exactfried.cli.options import option
+from exactfried.cli.reading import Reading
+
+
+@options.with_options(reading=Reading)
+def test(
+    *,
+    file: Annotated[
+        str, typer.Argument(help="CSV, TSV, text, xlsx, xls or ods; - for standard input.")
+    ] = "-",
+    method: options.Method = "auto",
+    alpha: options.Alpha = "0.05",
+    pairwise: Annotated[bool, option("Also test each pair of treatments.", "--pairwise")] = False,
+    control: Annotated[
+        str | None, option("Also test each treatment against this one.", metavar="NAME")
+    ] = None,
+    plot: options.Plot = None,
+    digits: Annotated[int | None, option("Round to this many decimals before ranking.")] = None,
+    reading: Reading,
+    resamples: options.Resamples = None,
+    seed: options.Seed = None,
+    tables: options.Tables = None,
+    style: options.TableFormatOption = options.TableFormat.text,
+) -> None:
+    """The Friedman test on your data, ties included.
+
+    A wide file has a row per block and a column per treatment. A long file has a row per value.
+
+    \b
+    Examples:
+      exactfried test scores.csv --pairwise
+      exactfried test long.xlsx --block judge --treatment wine --value rating
+    """
+    from exactfried.core.design import read_level
+    from exactfried.inference.friedman import prepare, run_test
+    from exactfried.inference.methods import Settings
+    from exactfried.report.grid import csv_text
+    from exactfried.report.outcome import outcome_record, outcome_rows, outcome_text
+
+    with working(tables) as store:
+        settings, level = Settings.of(store, method, resamples, seed), read_level(alpha)
+        table = reading.read(file)
+        data = prepare(table, settings, digits)
+        result = run_test(table, data, level, pairwise, control)
+    if plot:
+        from exactfried.report import canvas, figures
+
+        canvas.save(figures.outcome_figure(result, data.law), plot)
+    if style == "json":
+        print_json(outcome_record(result))
+    elif style == "csv":
+        print(csv_text(outcome_rows(result)))
+        for note in result.notes:
+            tell(note)
+    else:
+        print(outcome_text(result, style))

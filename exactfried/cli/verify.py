@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from exactfried.cli import options
+from exactfried.cli.console import print_json
+from exactfried.cli.options import option
+
+
+def verify(
+    latex: Annotated[
+        Path | None, option("Write the derivations as LaTeX.", metavar="FILE", callback=options.output_path)
+    ] = None,
+    style: options.FormatOption = options.Format.text,
+) -> None:
+    """Prove the power formulas with SymPy.
+
+    \b
+    Example:
+      exactfried verify --latex derivations.tex
+    """
+    from exactfried.planning.proofs import all_claims
+    from exactfried.report.derivations import derivations_latex
+    from exactfried.tables.atomic import write_whole
+
+    claims = []
+    for claim in all_claims():
+        claims.append(claim)
+        if style == "text":
+            print(
+                f"{'holds' if claim.holds else 'FAILS'}  {claim.method:9}  {claim.claim}  [{claim.conditions}]",
+                flush=True,
+            )
+    if style == "json":
+        print_json(
+            [
+                {name: getattr(one, name) for name in ("claim", "conditions", "method", "holds")}
+                for one in claims
+            ]
+        )
+    if latex:
+        write_whole(latex, derivations_latex(claims).encode())
+    if not all(claim.holds for claim in claims):
+        raise typer.Exit(1)

@@ -1,0 +1,54 @@
+"""Reading a data file, or standard input, whatever its name says it is."""
+
+import gc
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from exactfried.core.errors import InputError
+from exactfried.core.words import printable
+from exactfried.data import text, workbook
+from exactfried.data.grid import sheet_of
+from exactfried.data.layout import table_of
+from exactfried.data.options import Dialect, Layout, Notes
+from exactfried.data.table import MOST_BYTES, Table
+
+
+def read_file(name: str, dialect: Dialect, layout: Layout) -> Table:
+    """The table in the file of this name, or on standard input for "-"."""
+    source, notes = "standard input" if name == "-" else printable(name), Notes(at_shell=True)
+    content = _read_bytes(name, source)
+    # Collecting garbage among millions of new cells would take most of the time, and find none.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        rows: Iterable[list[Any]]
+        if workbook.is_workbook(content):
+            rows = workbook.read_rows(content, source, dialect.sheet, notes)
+        elif dialect.sheet is not None:
+            raise InputError(f"{source} is a text file, so it has no sheets. Leave out --sheet.")
+        else:
+            rows, dialect = text.read_rows(content, source, dialect, notes)
+        return table_of(sheet_of(rows, source, dialect, layout, notes), layout)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _read_bytes(name: str, source: str) -> bytes:
+    if name == "-" and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("Name a data file, or pipe one in.")
+    try:
+        if name == "-":
+            content = sys.stdin.buffer.read(MOST_BYTES + 1)
+        else:
+            with Path(name).open("rb") as stream:
+                content = stream.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{source} cannot be read: {error.strerror}.") from None
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{source} is larger than the limit of 100 MB.")
+    if content.startswith((b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")):
+        raise InputError(f"{source} is compressed. Unpack it first.")
+    return content

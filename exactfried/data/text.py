@@ -1,0 +1,124 @@
+"""From the bytes of a text file to rows of cells: the encoding and the delimiter."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from exactfried.core.errors import InputError
+from exactfried.core.words import quoted
+from exactfried.data.numerals import is_number
+from exactfried.data.options import Dialect, Notes
+
+# UTF-32's marks begin like UTF-16's, so they come first.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "gb18030", "big5"]
+# Of two that fit equally well the first wins, since a comma can also be a decimal mark.
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_SAMPLE_LINES = 200
+
+
+def read_rows(
+    content: bytes, source: str, dialect: Dialect, notes: Notes
+) -> tuple[Iterator[list[Any]], Dialect]:
+    """One list of cells for each line of the table, and the dialect with its delimiter filled in."""
+    text = _decode(content, source, dialect.encoding, notes).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{source} is neither text nor a spreadsheet (xlsx, xls, ods).")
+    delimiter = dialect.delimiter
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):  # Excel's hint
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    delimiter = delimiter or _detect_delimiter(text)
+    return _checked(_split(io.StringIO(text, newline=None), delimiter), source), replace(
+        dialect, delimiter=delimiter
+    )
+
+
+def _decode(content: bytes, source: str, encoding: str | None, notes: Notes) -> str:
+    encoding = encoding or next((name for marks, name in _MARKS if content.startswith(marks)), None)
+    head = content[:4096]
+    if not encoding and head.count(0) > len(head) / 4:
+        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"Unknown encoding {quoted(encoding)}. Examples: utf-8, cp1252, shift_jis."
+        ) from None
+    except UnicodeError:
+        if encoding:
+            raise InputError(
+                f"{source} is not valid {encoding} text. Name its encoding with --encoding."
+            ) from None
+    guess = _guess_code_page(content)
+    notes.say(f"The file is not UTF-8, and was read as {guess}. If names look wrong, add --encoding.")
+    return content.decode(guess, "replace")
+
+
+def _guess_code_page(content: bytes) -> str:
+    """Only labels depend on the guess, since all these pages share ASCII."""
+    if not re.search(rb"[\x80-\xff]{3}", content):  # Scattered accents are too little for statistics.
+        return "cp1252"
+    import charset_normalizer
+
+    words = b" ".join(match[0] for match in itertools.islice(re.finditer(rb"[\x40-\xff]{2,}", content), 5000))
+    best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def _split(lines: Iterable[str], delimiter: str, strict: bool = True) -> Iterator[list[str]]:
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    elif strict:  # A space after a closing quote is harmless, but strict parsing refuses it.
+        after_quote = re.compile(rf'(?<=[^"]") +(?={re.escape(delimiter)}|$)')
+        lines = (after_quote.sub("", line) if '" ' in line else line for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _checked(rows: Iterator[list[str]], source: str) -> Iterator[list[str]]:
+    number = 0
+    try:
+        for row in rows:
+            number += 1
+            yield row
+    except csv.Error as error:
+        raise InputError(
+            f"{source}, row {number + 1}: a quotation mark is not closed properly ({error})."
+        ) from None
+
+
+def _detect_delimiter(text: str) -> str:
+    """The one that gives rows of equal length with the most numbers."""
+    filled = (line for line in io.StringIO(text, newline=None) if line.strip() and not line.startswith("#"))
+    sample = []
+    for line in itertools.islice(filled, _SAMPLE_LINES):
+        sample.append(line[:20_000])
+        if sum(map(len, sample)) > 200_000:
+            break
+
+    def fit(delimiter: str) -> float:
+        rows = [row for row in _split(sample, delimiter, strict=False) if len(row) > 1]
+        if not rows:
+            return 0
+        width = Counter(map(len, rows)).most_common(1)[0][0]
+        cells = [cell for row in rows if len(row) == width for cell in row if cell.strip()]
+        regular = sum(len(row) == width for row in rows) / len(sample)
+        return (
+            regular
+            * (0.5 + sum(map(is_number, cells)) / (len(cells) or 1))
+            * (0.9 if delimiter == " " else 1)
+        )
+
+    try:
+        return max(_DELIMITERS, key=fit)
+    except csv.Error:  # A runaway quotation, which reading will name.
+        return ","

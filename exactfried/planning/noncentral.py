@@ -1,0 +1,73 @@
+"""The approximate power functions: equations 12 to 16 of Jan and Shieh (2025), for many B at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from exactfried.approx.family import CHI2, FL, FM, Approximation, FApproximation, Shape, scaled
+from exactfried.core.arrays import Floats
+from exactfried.planning.study import Study
+
+# SciPy's noncentral laws return NaN for a huge noncentrality. Power rises with it, and is 1 long before.
+_MOST_NONCENTRALITY = 1e9
+
+
+@dataclass(frozen=True)
+class PowerFunction:
+    name: str
+    test: Approximation  # the test whose power it approximates
+    inflated: bool = False  # the B form, rather than the A form
+
+    def powers(self, study: Study, b: Floats) -> Floats:
+        """NaN where the method has no usable degrees of freedom."""
+        if not isinstance(self.test, FApproximation):
+            return _chi_square_powers(study, b)
+        scale, f1, f2 = np.broadcast_arrays(*self.test.shape(study.k, b), b)[:3]
+        usable = (f1 > 0) & (f2 > (2 + 1e-12 if self.inflated else 0))
+        powers = np.full(len(b), np.nan)
+        shape = Shape(*(part[usable].astype(float) for part in (scale, f1, f2)))
+        powers[usable] = _f_powers(shape, study.mean_statistic(b[usable]), self.inflated, study.alpha)
+        return powers
+
+
+def _chi_square_powers(study: Study, b: Floats) -> Floats:
+    k = study.k
+    noncentrality = 12 * b * k / (k + 1) * study.overlap**2 * k * study.shifts.var()
+    quantile = special.chdtri(k - 1, study.alpha)
+    return _unless_central(noncentrality, study.alpha, lambda at: 1 - special.chndtr(quantile, k - 1, at))
+
+
+def _f_powers(shape: Shape, mean: Floats, inflated: bool, alpha: float) -> Floats:
+    scale, f1, f2 = shape
+    odds = mean / np.maximum(scale - mean, mean / _MOST_NONCENTRALITY)
+    noncentrality = (f2**2 / (f2 - 2) if inflated else f2) * odds - f1
+    # Each side of the ratio comes from its own inverse, so that neither loses digits at a tiny level.
+    rest = np.maximum(special.betaincinv(f2 / 2, f1 / 2, alpha), 1e-300)
+    quantile = f2 / f1 * special.betainccinv(f1 / 2, f2 / 2, alpha) / rest
+    return _unless_central(noncentrality, alpha, lambda at: 1 - special.ncfdtr(f1, f2, at, quantile))
+
+
+def _unless_central(noncentrality: Floats, alpha: float, power: Callable[[Any], Any]) -> Floats:
+    powers = power(np.clip(noncentrality, 1e-12, _MOST_NONCENTRALITY))
+    # The distribution function can also be NaN where it underflows, far below the mean.
+    return np.where(noncentrality < 1e-12, alpha, np.clip(np.nan_to_num(powers, nan=1), alpha, 1))
+
+
+POWER_FUNCTIONS = {
+    function.name: function
+    for function in (
+        PowerFunction("H", CHI2),
+        PowerFunction("MA", FM),
+        PowerFunction("MB", FM, inflated=True),
+        PowerFunction("LA", FL),
+        PowerFunction("LB", FL, inflated=True),
+    )
+}
+
+
+def scaled_power_function(name: str, scale: float) -> PowerFunction:
+    """SA or SB: the A or B form for the member F_S."""
+    return PowerFunction(name, scaled(scale), inflated=name == "SB")

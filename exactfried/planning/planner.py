@@ -1,0 +1,228 @@
+"""Power at a given number of blocks, and the least number of blocks for a given power, by any method."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from exactfried.approx.family import FAMILY, Approximation
+from exactfried.core.design import Design, Level, read_choice, read_level, whole_number
+from exactfried.core.errors import InputError, OutOfReachError
+from exactfried.core.words import duration_text
+from exactfried.engine import machine
+from exactfried.inference import monte_carlo
+from exactfried.planning import true_power
+from exactfried.planning.noncentral import POWER_FUNCTIONS, PowerFunction, scaled_power_function
+from exactfried.planning.study import Study
+from exactfried.tables.store import Store
+
+SCALED_METHODS = ("SA", "SB")
+METHODS = (*POWER_FUNCTIONS, *SCALED_METHODS, "exact", "monte-carlo")
+TESTS = (*FAMILY, "exact")
+
+FEWEST_BLOCKS, MOST_BLOCKS = 3, 10**8
+# Up to here every B is tried. The approximations dip only at tiny B, so beyond it they may be bisected.
+_SCANNED_BLOCKS = 2000
+_CHEAP_SECONDS, _CURVE_SECONDS = 0.15, 10.0
+_RUNS, _FEWEST_RUNS = 10**5, 10**3
+
+
+@dataclass(frozen=True)
+class PowerResult:
+    """The outcome of `power` and `sample_size`.
+
+    Attributes
+    ----------
+    power : float
+        The power with `b` blocks, by `method`.
+    test : str
+        The test whose power it is.
+    true_power : float or None
+        That test's exact power, where it is cheap to compute.
+    interval : tuple of float, or None
+        The 99% interval of a Monte Carlo estimate from `resamples` runs.
+    """
+
+    power: float
+    b: int
+    method: str
+    test: str
+    k: int
+    alpha: float
+    population: str
+    shifts: tuple[float, ...]  # in standard deviations
+    true_power: float | None = None
+    interval: tuple[float, float] | None = None
+    resamples: int | None = None
+
+
+class Planner:
+    """One study and one method."""
+
+    def __init__(
+        self,
+        study: Study,
+        store: Store,
+        method: str = "LB",
+        test: str = "FL",
+        scale: float | None = None,
+        resamples: int | None = None,
+        rng: Any = None,
+    ) -> None:
+        self.study, self.store = study, store
+        self.method = read_choice(method, METHODS, "method")
+        if (self.method in SCALED_METHODS) != (scale is not None):
+            raise InputError("A scale S goes with the methods SA and SB, and they need one.")
+        self.function: PowerFunction | None = POWER_FUNCTIONS.get(self.method)
+        if scale is not None:
+            self.function = scaled_power_function(self.method, scale)
+        chosen = FAMILY.get(read_choice(test, TESTS, "test"))
+        self.test: Approximation | None = self.function.test if self.function else chosen
+        self.resamples = None if resamples is None else whole_number(resamples, "resamples", 1, 10**12)
+        self.seed = (
+            int(monte_carlo.generator_from(rng).integers(2**63)) if self.method == "monte-carlo" else 0
+        )
+
+    def power(self, b: int) -> PowerResult:
+        design = Design(self.study.k, b)
+        if not self.function:
+            return self._exact(design) if self.method == "exact" else self._simulated(design)
+        power = float(self.function.powers(self.study, np.array([float(design.b)]))[0])
+        if math.isnan(power):
+            needs = "above 2 in its denominator" if self.function.inflated else "above 0"
+            raise InputError(
+                f"The method {self.method} needs degrees of freedom {needs}, and has none such at {design}. "
+                "Use another method, or another number of blocks."
+            )
+        return self._result(design, power, self.cheap_true_power(design))
+
+    def cheap_true_power(self, design: Design, seconds: float = _CHEAP_SECONDS) -> float | None:
+        if self.test and self.test.undefined(design):
+            return None
+        if true_power.exact_cost(design, self._likely_spread(design))[0] > seconds:
+            return None
+        return true_power.exact_power(self.study, design, self._least_rejected(design))
+
+    def sample_size(self, power: Level) -> PowerResult:
+        target = read_level(power, "power")
+        if target <= self.study.level:
+            raise InputError(f"The target power ({power}) must exceed alpha ({self.study.alpha:g}).")
+        if not np.ptp(self.study.shifts):
+            raise InputError("The shifts are all equal, so no number of blocks gives more power than alpha.")
+        if self.function:
+            return self.power(self._solve(self.function, float(target)))
+        results = (
+            self._scan_exactly(float(target)) if self.method == "exact" else self._scan_near(float(target))
+        )
+        return next(result for result in results if result.power >= target)
+
+    def _solve(self, function: PowerFunction, target: float) -> int:
+        def powers(blocks: range) -> Any:
+            return function.powers(self.study, np.array(blocks, float))
+
+        for blocks in (range(FEWEST_BLOCKS, 100), range(100, _SCANNED_BLOCKS + 1)):
+            if (enough := powers(blocks) >= target).any():
+                return int(blocks[enough.argmax()])
+        low, high = _SCANNED_BLOCKS, MOST_BLOCKS
+        if not powers(range(high, high + 1))[0] >= target:
+            raise InputError(
+                f"By the method {function.name}, no B up to {MOST_BLOCKS:,} gives power {target}."
+            )
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if powers(range(middle, middle + 1))[0] >= target else (middle, high)
+        return high
+
+    def _scan_exactly(self, target: float) -> Iterator[PowerResult]:
+        """Exact power is a sawtooth, so every B is tried, for as long as the time limit allows."""
+        likely = self._solve(POWER_FUNCTIONS["LA"], target)
+        spread = self._likely_spread(Design(self.study.k, likely))
+        true_power.admit_exact(Design(self.study.k, likely), spread)
+        each = true_power.exact_cost(Design(self.study.k, likely), spread)[0] + 1e-3
+        self._admit_search(each * likely / self.study.k, likely)
+        spent = 0.0
+        for b in itertools.count(FEWEST_BLOCKS):
+            design = Design(self.study.k, b)
+            self.store.progress("Searching", min(b / likely, 0.99) ** design.k)
+            spent += true_power.exact_cost(design, self._least_rejected(design))[0] + 1e-3
+            self._admit_search(spent / 2, b)
+            yield self._exact(design)
+
+    def _scan_near(self, target: float) -> Iterator[PowerResult]:
+        """Simulation cannot tell close B apart, so it steps by 1%, from where power is clearly short."""
+        b = likely = self._solve(POWER_FUNCTIONS["LA"], target)
+        each = true_power.simulation_seconds(Design(self.study.k, b), self._runs(Design(self.study.k, b)))
+        self._admit_search(20 * each, likely)
+        while b > FEWEST_BLOCKS:
+            b = FEWEST_BLOCKS if b < 20 else int(0.9 * b)
+            if (self._simulated(Design(self.study.k, b)).interval or (0, 1))[1] < target:
+                break
+        while b <= 3 * likely + 30:
+            yield self._simulated(Design(self.study.k, b))
+            b += max(1, b // 100)
+        raise InputError(f"No B up to {b:,} reached power {target} in simulation.")
+
+    def _admit_search(self, seconds: float, b: int) -> None:
+        if seconds > machine.TIME_LIMIT:
+            raise OutOfReachError(
+                f"Searching up to about B={b:,} by the method {self.method} would take "
+                f"{duration_text(seconds, about=True)}. Use the method LB, and check its B with `power`."
+            )
+
+    def _least_rejected(self, design: Design) -> int:
+        return true_power.least_rejected(design, self.test, self.study, self.store)
+
+    def _likely_spread(self, design: Design) -> int:
+        """Near enough for costs, which must be known before the exact test's null law is computed."""
+        return true_power.least_rejected(design, self.test or FAMILY["FL"], self.study, self.store)
+
+    def _exact(self, design: Design) -> PowerResult:
+        true_power.admit_exact(design, self._likely_spread(design))
+        power = true_power.exact_power(self.study, design, self._least_rejected(design))
+        return self._result(design, power, power)
+
+    def _runs(self, design: Design) -> int:
+        affordable = 3 / true_power.simulation_seconds(design, 1)
+        return self.resamples or min(_RUNS, max(_FEWEST_RUNS, int(10 ** math.floor(math.log10(affordable)))))
+
+    def _simulated(self, design: Design, runs: int | None = None) -> PowerResult:
+        runs = runs or self._runs(design)
+        if (seconds := true_power.simulation_seconds(design, runs)) > machine.TIME_LIMIT:
+            raise OutOfReachError(
+                f"{runs:,} simulated experiments at {design} would take {duration_text(seconds, about=True)}. "
+                "Ask for fewer resamples, or use the method LB."
+            )
+        generator, progress = (
+            np.random.default_rng(self.seed),
+            partial(self.store.progress, f"Simulating {design}"),
+        )
+        spread = self._least_rejected(design)
+        hits = true_power.simulated_rejections(self.study, design, spread, runs, generator, progress)
+        return replace(
+            self._result(design, hits / runs), interval=monte_carlo.interval(hits, runs), resamples=runs
+        )
+
+    def _result(self, design: Design, power: float, exact: float | None = None) -> PowerResult:
+        study, test = self.study, self.test.name if self.test else "exact"
+        shifts = tuple(study.shifts.tolist())
+        return PowerResult(
+            power, design.b, self.method, test, study.k, study.alpha, study.population.name, shifts, exact
+        )
+
+    def curve(self, blocks: Sequence[int]) -> list[float]:
+        """This method's power at each B, for a figure; NaN where it is undefined or slow."""
+        if self.function:
+            return list(self.function.powers(self.study, np.array(blocks, float)))
+        if self.method == "exact":
+            return self.true_curve(blocks)
+        designs = [Design(self.study.k, b) for b in blocks]
+        runs = _CURVE_SECONDS / sum(true_power.simulation_seconds(design, 1) for design in designs)
+        return [self._simulated(design, int(min(max(runs, 200), _RUNS))).power for design in designs]
+
+    def true_curve(self, blocks: Sequence[int]) -> list[float]:
+        powers = (self.cheap_true_power(Design(self.study.k, b), _CURVE_SECONDS / 10) for b in blocks)
+        return [math.nan if power is None else power for power in powers]

@@ -1,0 +1,89 @@
+"""A planned study: the treatments' shifts, the population and the level."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.design import Level, read_level
+from exactfried.core.errors import InputError
+from exactfried.planning.populations import Population, RankMoments, read_population
+
+MOST_TREATMENTS = 300
+_WIDEST_SHIFTS = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    shifts: Floats  # in standard deviations
+    population: Population
+    level: Fraction
+
+    @classmethod
+    def of(cls, shifts: Any, population: Any, alpha: Level, sd: float | None = None) -> "Study":
+        try:
+            given = np.array(shifts, float)
+        except (TypeError, ValueError):
+            raise InputError("The shifts must be numbers, one for each treatment, such as -1,0,1.") from None
+        if given.ndim != 1 or not 2 <= len(given) <= MOST_TREATMENTS:
+            raise InputError(f"Give one shift for each of 2 to {MOST_TREATMENTS} treatments, such as -1,0,1.")
+        if sd is not None and not 0 < sd < math.inf:
+            raise InputError(f"The standard deviation must be a positive number, not {sd}.")
+        with np.errstate(all="ignore"):
+            given = given / (sd or 1)
+            if not np.ptp(given) <= _WIDEST_SHIFTS:
+                raise InputError(
+                    "The shifts must be finite, and at most a million standard deviations apart."
+                )
+        return cls(given, read_population(population), read_level(alpha))
+
+    @property
+    def k(self) -> int:
+        return len(self.shifts)
+
+    @property
+    def alpha(self) -> float:
+        return float(self.level)
+
+    @cached_property
+    def ascending(self) -> Floats:
+        """Power depends on neither the order of the shifts nor their origin."""
+        return np.sort(self.shifts) - self.shifts.min()
+
+    @cached_property
+    def overlap(self) -> float:
+        return self.population.overlap()
+
+    @cached_property
+    def rank_moments(self) -> RankMoments:
+        return self.population.rank_moments(self.ascending)
+
+    @cached_property
+    def rankings(self) -> tuple[Ints, Floats]:
+        return self.population.rankings(self.ascending)
+
+    def mean_statistic(self, b: Any) -> Any:
+        """E T (equation 9), with ranks measured from their mean so that nothing large cancels."""
+        k, (means, variances) = self.k, self.rank_moments
+        return 12 / (k * (k + 1)) * (b * np.sum((means - (k + 1) / 2) ** 2) + variances.sum())
+
+
+def pilot_shifts(values: Array) -> tuple[Floats, float]:
+    """Treatment effects in residual standard deviations of the two-way layout, and that deviation."""
+    values = values.astype(float)
+    if not np.all(np.abs(values) < 1e150):
+        raise InputError(
+            "The pilot data hold infinite or enormous values, so they have no standard deviation."
+        )
+    within = values - values.mean(axis=1, keepdims=True)
+    effects = within.mean(axis=0)
+    deviation = math.sqrt(np.sum((within - effects) ** 2) / ((len(values) - 1) * (len(effects) - 1)))
+    if deviation <= 1e-12 * np.abs(values).max():
+        raise InputError(
+            "The pilot data have no residual variation, so shifts cannot be measured against it."
+        )
+    return effects / deviation, deviation

@@ -1,0 +1,151 @@
+"""The true power of a test: exactly, by convolving one block's law B times, or by simulation.
+
+The rank sums of K − 1 treatments fix the last, so their law lives on a grid of K − 1 dimensions, and the
+convolution is a power of a Fourier transform. Only the ball in which the test accepts is needed, so the grid
+may wrap around as long as nothing lands in that ball. Powers are good to about 1e-12, absolutely.
+"""
+
+import math
+from collections.abc import Callable
+from functools import reduce
+
+import numpy as np
+
+from exactfried.approx.family import Approximation
+from exactfried.core.arrays import Floats, Ints
+from exactfried.core.design import Design
+from exactfried.core.errors import InputError, OutOfReachError
+from exactfried.core.words import bytes_text, duration_text
+from exactfried.engine import machine
+from exactfried.engine.sizes import bounded_exp
+from exactfried.planning.study import Study
+from exactfried.tables.store import Store
+
+MOST_SECONDS, MOST_MEMORY = 120.0, 4e9
+# On the cost model's reference machine.
+_SECONDS_PER_POINT, _BYTES_PER_POINT = 3e-8, 13
+_SECONDS_PER_RANKING, _SECONDS_PER_DRAW = 2e-4, 4e-8
+_CELLS_PER_BATCH = 2**20
+
+
+def least_rejected(design: Design, test: Approximation | None, study: Study, store: Store) -> int:
+    """The least spread at which the test rejects. None stands for the exact test."""
+    beyond = int(design.maximum / design.unit) + 1
+    if test is None:
+        advice = "Choose an approximate test, such as FL."
+        found = store.stored_criticals(design, [study.level], "conservative") or store.criticals_of(
+            store.law(design, None, advice), [study.level], "conservative"
+        )
+        return found[0].spread or beyond
+    if reason := test.undefined(design):
+        raise InputError(f"The test {reason}.")
+    near = int(test.threshold(design, study.alpha) / design.unit)
+    low, high = max(0, near - 2), near + near // 10**9 + 2
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (
+            (low, middle)
+            if test.rejects(design, float(middle * design.unit), study.alpha)
+            else (middle, high)
+        )
+    return min(high, beyond)
+
+
+def _accepted_sums(design: Design, spread: int) -> range:
+    """The sums of ranks, counted from 0, that a treatment can have below this spread."""
+    k, top = design.k, design.maximum
+    radius = math.sqrt(spread * (k - 1)) / k
+    return range(
+        max(0, math.ceil(top / 2 - radius - 1e-9)), min(top, math.floor(top / 2 + radius + 1e-9)) + 1
+    )
+
+
+def exact_cost(design: Design, spread: int) -> tuple[float, float]:
+    """Seconds and bytes."""
+    points = bounded_exp((design.k - 1) * math.log(1.04 * _accepted_sums(design, spread).stop))
+    rankings = bounded_exp(math.lgamma(design.k + 1))
+    return points * _SECONDS_PER_POINT + rankings * _SECONDS_PER_RANKING, points * _BYTES_PER_POINT
+
+
+def admit_exact(design: Design, spread: int) -> None:
+    seconds, memory = exact_cost(design, spread)
+    if seconds > MOST_SECONDS or memory > MOST_MEMORY or (memory > 1e8 and memory > machine.free_memory()):
+        raise OutOfReachError(
+            f"Exact power at {design} is out of reach: it would take {duration_text(seconds, about=True)} and "
+            f"{bytes_text(memory)} of memory, and the limits are {duration_text(MOST_SECONDS)} and "
+            f"{bytes_text(min(MOST_MEMORY, machine.free_memory()))}. Use the method monte-carlo."
+        )
+
+
+def sums_law(study: Study, b: int, sums: range) -> tuple[Ints, Floats]:
+    """The spread and the probability of each vector of rank sums whose first K − 1 entries lie in `sums`.
+
+    `sums` must be symmetric about the mean sum. Then a period of `sums.stop` keeps all others out of it.
+    """
+    from scipy import fft
+
+    (ranks, probabilities), k = study.rankings, study.k
+    period, axes = fft.next_fast_len(max(sums.stop, k), real=True), range(k - 1)
+    block = np.zeros((k,) * (k - 1))
+    block[tuple(ranks[:, :-1].T)] = probabilities
+    # One axis at a time, so that the grid is small before the last forward step and after the first back.
+    spectrum = fft.rfft(block, period)
+    for axis in axes[:-1]:
+        spectrum = fft.fft(spectrum, period, axis, workers=machine.cores())
+    for plane in np.atleast_2d(spectrum):
+        plane[...] = _whole_power(plane, b)
+    for axis in axes[:-1]:
+        spectrum = fft.ifft(spectrum, axis=axis, overwrite_x=True, workers=machine.cores())
+        spectrum = spectrum[(slice(None),) * axis + (slice(sums.start, sums.stop),)]
+    law = fft.irfft(spectrum, period)[..., sums.start : sums.stop]
+    doubled = 2 * np.arange(sums.start, sums.stop) - b * (k - 1)
+    squares, totals = (reduce(np.add.outer, [entries] * (k - 1)) for entries in (doubled**2, doubled))
+    return k * (squares + totals**2) // 4, law
+
+
+def _whole_power(base: Floats, exponent: int) -> Floats:
+    """By squaring, which is several times quicker than NumPy's complex power."""
+    result = base.copy()
+    for bit in f"{exponent:b}"[1:]:
+        result *= result
+        if bit == "1":
+            result *= base
+    return result
+
+
+def exact_power(study: Study, design: Design, spread: int) -> float:
+    """P(the spread is at least `spread`)."""
+    if spread * design.unit > design.maximum:
+        return 0.0
+    admit_exact(design, spread)
+    if not (sums := _accepted_sums(design, spread)):
+        return 1.0
+    spreads, law = sums_law(study, design.b, sums)
+    return float(np.clip(1 - law[spreads < spread].sum(), 0, 1))
+
+
+def simulation_seconds(design: Design, runs: int) -> float:
+    return runs * design.b * design.k * _SECONDS_PER_DRAW
+
+
+def simulated_rejections(
+    study: Study,
+    design: Design,
+    spread: int,
+    runs: int,
+    rng: np.random.Generator,
+    progress: Callable[[float], None],
+) -> int:
+    """In how many of `runs` simulated experiments the spread is at least `spread`."""
+    k, b = design.k, design.b
+    blocks_per_batch = min(b, _CELLS_PER_BATCH // k)
+    runs_per_batch = _CELLS_PER_BATCH // (blocks_per_batch * k)
+    rejections = 0
+    for done in range(0, runs, runs_per_batch):
+        progress(done / runs)
+        sums = np.zeros((min(runs_per_batch, runs - done), k))
+        for first in range(0, b, blocks_per_batch):
+            values = study.population.sample(rng, (len(sums), min(blocks_per_batch, b - first), k))
+            sums += (values + study.ascending).argsort().argsort().sum(axis=1)
+        rejections += int(np.count_nonzero(k * ((sums - b * (k - 1) / 2) ** 2).sum(axis=1) >= spread))
+    return rejections

@@ -1,0 +1,60 @@
+"""What all figures share: their look, their colours and their saving."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from exactfried.core.words import printable
+from exactfried.tables.atomic import write_whole
+
+# Okabe and Ito's palette, which people with colour blindness can tell apart. Dashes and markers differ too.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+INK, GREY = "#222222", "#999999"
+_LOOKS = (
+    (VERMILION, ":", "v"),
+    (ORANGE, "-.", "s"),
+    (GREEN, "--", "D"),
+    (BLUE, "-", "o"),
+    (PURPLE, "-", "x"),
+)
+_NAMES = (("chi2", "H"), ("FR", "MA"), ("FM", "MB"), ("FL", "LB"), ("lattice", "LA"))
+
+
+def look_of(name: str, marked: bool = False) -> dict[str, Any]:
+    """The line style of an approximation or of a power method, the same in every figure."""
+    looks = (look for look, names in zip(_LOOKS, _NAMES, strict=True) if name in names)
+    colour, dashes, marker = next(looks, (SKY, "--" if name == "SA" else "-", "^"))
+    return {"color": colour, "linestyle": dashes, "label": name} | ({"marker": marker} if marked else {})
+
+
+def new_figure(
+    width: float, height: float, rows: int = 1, columns: int = 1, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    panels = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for panel in panels:
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, panels
+
+
+def literal(label: str, most: int = 30) -> str:
+    """A user's label, which Matplotlib must not read as mathematics."""
+    text = printable(label)
+    return (text if len(text) <= most else f"{text[: most - 1]}…").replace("$", r"\$")
+
+
+def image_of(figure: Figure, kind: str, dpi: int = 150) -> bytes:
+    """PNG, SVG or PDF, without dates or links, so that equal figures give equal files."""
+    image = io.BytesIO()
+    unset = {"png": ["Software"], "svg": ["Date", "Creator"], "pdf": ["CreationDate", "Creator"]}[kind]
+    with matplotlib.rc_context({"svg.hashsalt": "exactfried"}):
+        figure.savefig(image, format=kind, dpi=dpi, metadata=dict.fromkeys(unset))
+    return image.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    write_whole(path, image_of(figure, path.suffix[1:].lower()))

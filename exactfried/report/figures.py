@@ -1,0 +1,136 @@
+"""The figures of `dist`, `test`, `power` and `samplesize`."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from exactfried.approx.family import CHI2, FL
+from exactfried.core.arrays import Floats
+from exactfried.core.design import Design
+from exactfried.core.law import Law
+from exactfried.inference.result import FriedmanResult
+from exactfried.planning.planner import PowerResult
+from exactfried.report.canvas import BLUE, GREY, INK, VERMILION, literal, look_of, new_figure
+from exactfried.report.plans import study_line
+from exactfried.report.pvalues import pvalue_text
+
+_MOST_STEMS = 3000
+_MOST_RANKS = 40
+
+
+def _draw_probabilities(panel: Axes, values: Floats, probabilities: Floats, colour: str, label: str) -> None:
+    if len(values) > _MOST_STEMS:  # Thousands of stems merge, so keep the tallest of each few.
+        starts = np.arange(0, len(values), -(-len(values) // _MOST_STEMS))
+        values, probabilities = values[starts], np.maximum.reduceat(probabilities, starts)
+    panel.vlines(values, 0, probabilities, colour, linewidth=2.5 if len(values) < 60 else 0.8, label=label)
+
+
+def _visible(law: Law) -> int:
+    """How many values there are before the tail is too thin to see."""
+    return int(np.searchsorted(-law.tails, -1e-4)) + 1
+
+
+def law_figure(law: Law, as_w: bool) -> Figure:
+    design, name = law.design, "W" if as_w else "T"
+    scale, label = (design.maximum, "Kendall's W") if as_w else (1, "Friedman statistic T")
+    figure, (body, tail) = new_figure(10, 4, columns=2)
+    figure.suptitle(f"Exact null distribution at {design}")
+    shown = _visible(law)
+    _draw_probabilities(body, law.values[:shown] / scale, law.probabilities[:shown], BLUE, "exact")
+    body.set(xlabel=label, ylabel="probability", ylim=(0, None))
+
+    shown = int(np.searchsorted(-law.tails, -1e-10)) + 1
+    tail.step(
+        law.values[:shown] / scale, law.tails[:shown], where="pre", color=INK, label="exact", zorder=3, lw=1
+    )
+    t = np.linspace(0, law.values[:shown][-1], 300)
+    for approximation in (CHI2, FL):
+        tail.plot(t / scale, approximation.tails(design, t), **look_of(approximation.name))
+    tail.set(xlabel=label, ylabel=f"P({name} ≥ value)", yscale="log")
+    tail.legend(frameon=False)
+    return figure
+
+
+def outcome_figure(result: FriedmanResult, law: Law | None) -> Figure:
+    shown = sorted(result.mean_ranks.items(), key=lambda item: item[1])
+    if len(shown) > _MOST_RANKS:
+        del shown[_MOST_RANKS // 2 : -_MOST_RANKS // 2]
+    figure, (null, ranks) = new_figure(11, max(4, 1.4 + 0.2 * len(shown)), columns=2, width_ratios=(3, 2))
+    figure.suptitle(f"T = {result.statistic:.5g}, {pvalue_text(result)}")
+    _draw_null(null, result, law)
+
+    places, middle = range(len(shown)), (result.k + 1) / 2
+    ranks.axvline(middle, color=GREY, linewidth=1)
+    ranks.hlines(places, middle, [rank for _, rank in shown], BLUE, linewidth=1)
+    ranks.plot([rank for _, rank in shown], places, "o", color=BLUE)
+    ranks.set_yticks(places, [literal(name) for name, _ in shown])
+    part = f" (the {len(shown)} most extreme of {result.k})" * (len(shown) < result.k)
+    ranks.set(title=f"Mean ranks{part}", xlabel="mean rank (1 = lowest value)", ylim=(-0.6, len(shown) - 0.4))
+    ranks.set_xlim(1 - 0.03 * result.k, 1.03 * result.k)
+    return figure
+
+
+def _draw_null(panel: Axes, result: FriedmanResult, law: Law | None) -> None:
+    observed = result.statistic
+    if law:
+        end, split = _visible(law), int(np.searchsorted(law.values, observed * (1 - 1e-12)))
+        for part, colour, label in (
+            (slice(min(split, end)), BLUE, "less extreme"),
+            (slice(split, end), VERMILION, "at least as extreme"),
+        ):
+            if len(law.values[part]):
+                _draw_probabilities(panel, law.values[part], law.probabilities[part], colour, label)
+        edge = float(law.values[:end][-1])
+        panel.set(
+            title=f"Exact null distribution{', given the ties' * result.has_ties}", ylabel="probability"
+        )
+    else:
+        design = Design(result.k, result.b)
+        edge = min(FL.threshold(design, 1e-4), design.maximum)
+        t = np.linspace(0, edge, 400)
+        panel.plot((t[1:] + t[:-1]) / 2, -np.diff(FL.tails(design, t)) / t[1], color=BLUE, label="FL")
+        panel.set(title="Null distribution (FL approximation)", ylabel="density")
+    if observed < 3 * edge:
+        panel.axvline(observed, color=INK, linestyle="--", linewidth=1, label="observed T")
+    else:
+        panel.text(1, 0.15, f"observed T = {observed:.5g} →", transform=panel.transAxes, ha="right")
+    panel.set(xlabel="Friedman statistic T", ylim=(0, None))
+    panel.legend(frameon=False)
+
+
+def power_figure(
+    blocks: Sequence[int],
+    curves: Mapping[str, Sequence[float]],
+    results: Sequence[PowerResult],
+    target: float | None,
+) -> Figure:
+    """`curves` holds NaN where a power is undefined or was not computed."""
+    figure, (panel,) = new_figure(8, 4.5)
+    for name, powers in curves.items():
+        if all(map(math.isnan, powers)):
+            continue
+        if name.startswith(("exact", "monte-carlo")):
+            panel.plot(blocks, powers, ".-", color=INK, linewidth=0.8, label=name)
+        else:
+            panel.plot(blocks, powers, **look_of(name))
+    if target:
+        panel.axhline(target, color=GREY, linewidth=1, label=f"target {target:g}")
+    answer = f"B = {results[0].b:,}" if len({one.b for one in results}) == 1 else "answers"
+    panel.plot(
+        [one.b for one in results],
+        [one.power for one in results],
+        "o",
+        ms=10,
+        mfc="none",
+        color=INK,
+        label=answer,
+    )
+    panel.set(xlabel="blocks B", ylabel="power", ylim=(0, 1.02))
+    panel.set_title(study_line(results[0]), fontsize=10, wrap=True)
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    panel.legend(frameon=False, loc="lower right" if results[0].power > 0.5 else "upper left")
+    return figure

@@ -1,0 +1,148 @@
+"""The result of a test on data, as one screen of text or as records."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from exactfried.core.probability import probability_text
+from exactfried.core.words import counted, joined, listed, printable
+from exactfried.inference.pairwise import Comparison
+from exactfried.inference.result import FriedmanResult
+from exactfried.report.grid import Grid, fixed, latex_text, markdown_text, never_zero
+from exactfried.report.pvalues import pvalue_record, pvalue_text
+
+_SCREEN_WIDTH = 100
+_MOST_RANKS_SHOWN = 24
+
+
+def outcome_record(result: FriedmanResult) -> dict[str, Any]:
+    approximations = {
+        name: one._asdict() | {"pvalue": never_zero(one.pvalue, one.log_pvalue)}
+        for name, one in result.approximations.items()
+    }
+    own = ("kendall_w", "has_ties", "alpha", "rejects", "mean_ranks", "dropped_blocks")
+    return {
+        "k": result.k,
+        "b": result.b,
+        "statistic": result.statistic,
+        **pvalue_record(result),
+        **{name: getattr(result, name) for name in own},
+        "approximations": approximations,
+        "pairwise": result.pairwise and [_comparison_record(one) for one in result.pairwise],
+    }
+
+
+def _comparison_record(one: Comparison) -> dict[str, Any]:
+    return one._asdict() | {
+        "pvalue": never_zero(one.pvalue, one.log_pvalue),
+        "adjusted_pvalue": never_zero(one.adjusted_pvalue, one.log_adjusted_pvalue),
+    }
+
+
+def outcome_rows(result: FriedmanResult) -> list[dict[str, Any]]:
+    """For CSV: a row for each pair if pairs were tested, and otherwise for each treatment."""
+    record = outcome_record(result)
+    overall = {
+        name: record[name] for name in ("k", "b", "statistic", "pvalue", "method", "is_bound", "kendall_w")
+    }
+    if result.pairwise:
+        overall["overall_pvalue"], overall["overall_method"] = overall.pop("pvalue"), overall.pop("method")
+        return [row | overall for row in record["pairwise"]]
+    return [{"treatment": name, "mean_rank": rank} | overall for name, rank in result.mean_ranks.items()]
+
+
+def outcome_text(result: FriedmanResult, style: str) -> str:
+    names = listed([_short(name) for name in result.mean_ranks], 11)
+    reading = f"{result.k} treatments: {names}; {counted(result.b, 'block')}{', with ties' * result.has_ties}"
+    verdict = {True: "the treatments differ", False: "no difference is shown", None: "there is no decision"}
+    statistic = f"T = {result.statistic:.6g}{' (corrected for ties)' * result.has_ties}"
+    headline = [
+        f"Friedman {statistic}, Kendall's W = {result.kendall_w:.4f}",
+        pvalue_text(result),
+        " ".join((f"At alpha = {result.alpha:g}, {verdict[result.rejects]}.", *_disagreements(result))),
+    ]
+    parts: list[Sequence[str] | Grid] = [[reading, *result.notes], headline, _approximations_grid(result)]
+    parts.append([_ranks_line(result.mean_ranks)] if style == "text" else _ranks_grid(result.mean_ranks))
+    if result.pairwise:
+        parts.append(_pairwise_grid(result.pairwise, result.alpha))
+    return "\n\n".join(
+        part.render(style) if isinstance(part, Grid) else _lines(part, style) for part in parts
+    )
+
+
+def _lines(lines: Sequence[str], style: str) -> str:
+    if style == "text":
+        options: dict[str, Any] = {
+            "subsequent_indent": "  ",
+            "break_on_hyphens": False,
+            "break_long_words": False,
+        }
+        return "\n".join(textwrap.fill(printable(line), _SCREEN_WIDTH, **options) for line in lines)
+    return "\n\n".join(map(markdown_text if style == "markdown" else latex_text, lines))
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 40 else f"{name[:39]}…"
+
+
+def _disagreements(result: FriedmanResult) -> list[str]:
+    if result.rejects is None:
+        return []
+    sentences = []
+    if result.interval and result.interval[0] <= result.alpha <= result.interval[1]:
+        sentences.append("The interval holds alpha, so more resamples could change this.")
+    if others := [name for name, one in result.approximations.items() if one.rejects == (not result.rejects)]:
+        named = joined([f"{name} ({_approximate_p(result, name)})" for name in others])
+        sentences.append(f"{named} would {'not ' * result.rejects}reject.")
+    return sentences
+
+
+def _approximate_p(result: FriedmanResult, name: str) -> str:
+    log_p = result.approximations[name].log_pvalue
+    return (
+        "infinite" if log_p is None else probability_text(log_p) if log_p < -9 else f"{math.exp(log_p):.4f}"
+    )
+
+
+def _approximations_grid(result: FriedmanResult) -> Grid:
+    rows = []
+    for name, one in result.approximations.items():
+        df = ", ".join(f"{round(part, 2):.12g}" for part in one.df) if one.df else "-"
+        rows.append([name, fixed(one.statistic, 4), df, "-" if one.reason else _approximate_p(result, name)])
+    reasons = [f"{one.reason}." for one in result.approximations.values() if one.reason]
+    return Grid(["approximation", "statistic", "df", "p"], rows, notes=reasons, text_columns=[0])
+
+
+def _ranks_line(mean_ranks: dict[str, float]) -> str:
+    entries = [
+        f"{_short(name)} {rank:.2f}" for name, rank in sorted(mean_ranks.items(), key=lambda item: item[1])
+    ]
+    if len(entries) > _MOST_RANKS_SHOWN:
+        half = _MOST_RANKS_SHOWN // 2
+        entries[half:-half] = [f"({len(entries) - 2 * half} more in --format json)"]
+    return f"Mean ranks (1 = lowest value): {'; '.join(entries)}"
+
+
+def _ranks_grid(mean_ranks: dict[str, float]) -> Grid:
+    return Grid(
+        ["treatment", "mean rank"],
+        [[name, f"{rank:.3f}"] for name, rank in mean_ranks.items()],
+        text_columns=[0],
+    )
+
+
+def _pairwise_grid(comparisons: Sequence[Comparison], alpha: float) -> Grid:
+    rows = [
+        [
+            _short(one.first),
+            _short(one.second),
+            f"{one.difference:.12g}",
+            probability_text(one.log_pvalue),
+            probability_text(one.log_adjusted_pvalue),
+            "yes" if one.adjusted_pvalue <= alpha * (1 + 1e-12) else "no",
+        ]
+        for one in sorted(comparisons, key=lambda one: one.log_pvalue)
+    ]
+    title = "Exact two-sided tests of differences in rank sums, with Holm's correction:"
+    return Grid(["first", "second", "difference", "p", "Holm p", "differ"], rows, title, text_columns=[0, 1])
