@@ -111,7 +111,8 @@ class FApproximation(Approximation):
         if f1 <= 0 or f2 <= 0:
             return f"{self.name} has no degrees of freedom at {design}"
         if t >= scale:
-            return f"{self.name} is infinite, since T reaches {'its maximum' if scale == design.maximum else 'S'}"
+            limit = "its maximum" if scale == design.maximum else "S"
+            return f"{self.name} is infinite, since T reaches {limit}"
         return None
 
     def statistic(self, design: Design, t: float) -> float:
@@ -138,7 +139,7 @@ class FApproximation(Approximation):
         scale, f1, f2 = self.shape(design.k, design.b)
         a, b, odds = f1 / 2, f2 / 2, (scale - t) / t
         density = (a - 1) * math.log(t / scale) - b * math.log1p(1 / odds) - float(special.betaln(a, b))
-        return density - math.log(b) + _log_series(lambda n: (a - n) * odds / (b + n))
+        return float(density) - math.log(b) + _log_series(lambda n: (a - n) * odds / (b + n))
 
 
 def _log_series(ratio: Callable[[int], float]) -> float:

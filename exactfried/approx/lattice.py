@@ -92,7 +92,7 @@ class Lattice(Approximation):
             return untied_moments(design)
         nodes = range(len(tabled))
         lagrange = [math.prod(Fraction(design.b - m, b - m) for m in nodes if m != b) for b in nodes]
-        return [sum(lagrange[b] * tabled[b][j] for b in nodes) / design.b**j for j in nodes]  # type: ignore[misc]
+        return [sum(lagrange[b] * tabled[b][j] for b in nodes) / design.b**j for j in nodes]
 
     def _order(self, k: int) -> int:
         return max(len(self._tabled_moments(k)) - 1, _CLOSED_FORMS)

@@ -103,14 +103,16 @@ def _matching_polynomials(x: Floats, weights: Floats, moments: Sequence[float]) 
     previous_form, current_form = Polynomial([0.0]), Polynomial([1.0])
     factor, norm = current, 0.0
     yield factor
-    for _ in range(min(len(moments), np.count_nonzero(weights)) - 1):
+    for _ in range(min(len(moments), int(np.count_nonzero(weights))) - 1):
         centre = float(np.sum(weights * x * current**2))
         following = (x - centre) * current - norm * previous
         following_form = Polynomial([-centre, 1]) * current_form - norm * previous_form
         norm = math.sqrt(np.sum(weights * following**2))
         previous, current = current, following / norm
         previous_form, current_form = current_form, following_form / norm
-        factor = factor + current * math.fsum(c * m for c, m in zip(current_form.coef, moments, strict=False))
+        factor = factor + current * math.fsum(
+            c * m for c, m in zip(current_form.coef.tolist(), moments, strict=False)
+        )
         yield factor
 
 

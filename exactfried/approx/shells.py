@@ -68,7 +68,7 @@ def count_points(k: int, halved: bool, size: int) -> Floats:
     modulo j matters; changing all signs, only its distance from 0. `series[r]` counts the j-vectors with
     sum r by Σ x (x − 1) / 2, which is 0 for the most even vector.
     """
-    series = [np.r_[1.0, np.zeros(size - 1)]]
+    series: list[Floats] = [np.r_[1.0, np.zeros(size - 1)]]
     for length in range(1, k):
         sums = [k // 2 * halved] if length == k - 1 else range((length + 1) // 2 + 1)
         series = [_add_coordinate(series, length, total) for total in sums]

@@ -74,7 +74,8 @@ def check(
             }
         )
     else:
-        extent = f"{counted(len(paths), 'file')}, {counted(designs, 'design')}{f', {rebuilt:,} recomputed' * recompute}"
+        extent = f"{counted(len(paths), 'file')}, {counted(designs, 'design')}"
+        extent += f", {rebuilt:,} recomputed" * recompute
         print(
             *map(printable, faults),
             f"{extent}: {counted(len(faults), 'fault') if faults else 'all sound'}.",

@@ -52,7 +52,7 @@ def generate(
         return
     if out is None:
         raise InputError("Name the folder to write to with --out.")
-    records = []
+    records: list[dict[str, Any]] = []
     with progress_bar() as bar:
         for job, status in generation.generate(jobs, out, resources, partial(bar, "Generating")):
             path = out / job.contents.name
@@ -104,7 +104,7 @@ def _record(job: "Job") -> dict[str, Any]:
 def _predict(jobs: Sequence["Job"], resources: "Resources", style: str) -> None:
     from exactfried.report.grid import Grid
 
-    records = []
+    records: list[dict[str, Any]] = []
     for job in jobs:
         threads = [(plan, resources.threads_for(plan)) for plan in job.plans]
         prediction = {

@@ -110,7 +110,7 @@ def read_levels(text: str) -> list[Fraction]:
 
 
 def with_options(**groups: type) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Show each field of a dataclass as an option, and hand the command one instance under the group's name."""
+    """Show each field of a dataclass as an option, and hand the command one instance of it."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         fields = {name: inspect.signature(group).parameters for name, group in groups.items()}

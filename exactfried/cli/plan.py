@@ -93,7 +93,8 @@ def _answer(
                 and planner.function.test.name.lower() != request.test.lower()
             ):
                 raise InputError(
-                    f"The method {method} is for the {planner.function.test.name} test. With --test, add --method exact."
+                    f"The method {method} is for the {planner.function.test.name} test. With --test, add "
+                    "--method exact."
                 )
             try:
                 answers.append((planner, ask(planner)))

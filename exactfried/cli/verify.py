@@ -29,7 +29,8 @@ def verify(
         claims.append(claim)
         if style == "text":
             print(
-                f"{'holds' if claim.holds else 'FAILS'}  {claim.method:9}  {claim.claim}  [{claim.conditions}]",
+                f"{'holds' if claim.holds else 'FAILS'}  {claim.method:9}  {claim.claim}  "
+                f"[{claim.conditions}]",
                 flush=True,
             )
     if style == "json":

@@ -116,7 +116,7 @@ class IntegerLaw(Law):
 
     def _logs(self, counts: Sequence[int], shares: Floats) -> Floats:
         logs = np.log(np.maximum(shares, _LEAST_NORMAL))
-        for position in np.flatnonzero(shares < _LEAST_NORMAL):
+        for position in np.flatnonzero(shares < _LEAST_NORMAL).tolist():
             logs[position] = math.log(counts[position]) - math.log(self.total)
         return logs
 

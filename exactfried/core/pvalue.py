@@ -54,8 +54,8 @@ def reading_notes(law: Law, typed: Typed, reading: Reading, as_w: bool = False) 
     if reading.candidates:
         high, low = (probability_text(law.log_tails[reading.candidates[end]]) for end in (0, -1))
         return [
-            f"{len(reading.candidates):,} attainable values round to {typed.text}, with p from {low} to {high}. "
-            f"This is the literal P({name} >= {typed.text}); give more digits to choose one."
+            f"{len(reading.candidates):,} attainable values round to {typed.text}, with p from {low} to "
+            f"{high}. This is the literal P({name} >= {typed.text}); give more digits to choose one."
         ]
     if reading.impossible and reading.position < len(law.spreads):
         return [

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactfried.core.arrays import Floats, Ints
+from exactfried.core.arrays import Floats
 from exactfried.core.design import Design
 from exactfried.core.errors import InputError
 from exactfried.core.words import quoted
@@ -58,12 +58,12 @@ def tolerance(statistics: Any) -> Any:
     return _MATCH * np.clip(np.abs(statistics), 1, 1e300)
 
 
-def first_reaching(values: Floats, statistics: Any) -> Ints:
+def first_reaching(values: Floats, statistics: Any) -> Any:
     """The position of the first value that is at least each statistic, or matches it."""
     return np.searchsorted(values, statistics - tolerance(statistics))
 
 
-def first_beyond(values: Floats, statistics: Any) -> Ints:
+def first_beyond(values: Floats, statistics: Any) -> Any:
     """The position of the first value that exceeds each statistic, and does not match it."""
     return np.searchsorted(values, statistics + tolerance(statistics), "right")
 

@@ -75,7 +75,7 @@ def _sheet(columns: list[Column], index: Any, notes: Notes) -> Sheet:
 
 def _as_array(given: Any) -> Array:
     if isinstance(given, np.ma.MaskedArray):
-        return np.asarray(given.astype(float).filled(np.nan))
+        return np.where(np.ma.getmaskarray(given), np.nan, np.asarray(given))
     array = np.asarray(given)
     if array.dtype.kind == "m":
         return np.asarray(array / np.timedelta64(1, "s"))

@@ -182,7 +182,8 @@ def _names(header: Row | None, body: Sequence[Row], source: str, ragged: bool) -
             # Between spaces an empty cell cannot be seen, so a short row's values have no sure place.
             if any(map(label_of, row.cells[len(names) :])) or (ragged and len(row.cells) < len(names)):
                 raise InputError(
-                    f"{source}, row {row.number} has {counted(len(row.cells), 'cell')} where {len(names)} are "
-                    "expected. Put quotation marks around cells that hold the delimiter, and NA in empty ones."
+                    f"{source}, row {row.number} has {counted(len(row.cells), 'cell')} where {len(names)} "
+                    "are expected. Put quotation marks around cells that hold the delimiter, and NA in "
+                    "empty ones."
                 )
     return names

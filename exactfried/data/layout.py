@@ -63,7 +63,9 @@ def _refuse_long_data(sheet: Sheet) -> None:
 
 def _sort_columns(sheet: Sheet, block: Column | None) -> tuple[Column | None, list[Column]]:
     """The column that labels the rows, if any, and those that are treatments."""
-    notes, labels, treatments = sheet.notes, [], []
+    notes = sheet.notes
+    labels: list[Column] = []
+    treatments: list[Column] = []
     for column in sheet.columns:
         role = "label" if column is block else role_of(column, sheet.columns)
         if role == "unsure" or (
@@ -100,8 +102,9 @@ def _check_repeats(sheet: Sheet, block: Column, treatments: Sequence[Column], la
             found = f"{sheet.source}: rows {rows} have the same {quoted(block.name)}, {quoted(label)}."
             if layout.columns is None and (layout.block is not None or is_label_name(block.name)):
                 raise InputError(
-                    f"{found} A block must have one row. If each row is a block of its own, list the treatments "
-                    f"with {sheet.notes.option('columns')}; for long data add {_long_options(sheet)}."
+                    f"{found} A block must have one row. If each row is a block of its own, list the "
+                    f"treatments with {sheet.notes.option('columns')}; for long data add "
+                    f"{_long_options(sheet)}."
                 )
             sheet.notes.warn(f"{found} Each row is taken as a block of its own.")
             return
@@ -143,7 +146,8 @@ def _refuse_repeated_cells(sheet: Sheet, block: Column, treatment: Column) -> No
     if (repeats := np.flatnonzero(np.diff(cells[order]) == 0)).size:
         first, second = order[repeats[0] : repeats[0] + 2].tolist()
         raise InputError(
-            f"{sheet.source}: rows {label_of(sheet.row_names[first])} and {label_of(sheet.row_names[second])} both "
-            f"give a value for block {quoted(block.labels[first])}, treatment {quoted(treatment.labels[first])}. "
-            "The test takes one value for each: remove one, or combine them first."
+            f"{sheet.source}: rows {label_of(sheet.row_names[first])} and "
+            f"{label_of(sheet.row_names[second])} both give a value for block "
+            f"{quoted(block.labels[first])}, treatment {quoted(treatment.labels[first])}. The test takes "
+            "one value for each: remove one, or combine them first."
         )

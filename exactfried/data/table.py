@@ -46,7 +46,8 @@ class Table:
         if len(table.values) < 2:
             found = counted(len(table.values), "complete block" if table.dropped else "block")
             raise InputError(
-                f"{self.source} has {found}. The test compares rankings between blocks, so it needs at least 2."
+                f"{self.source} has {found}. The test compares rankings between blocks, so it needs at "
+                "least 2."
             )
         return table
 

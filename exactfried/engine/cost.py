@@ -176,7 +176,7 @@ def _split_step(blocks: Blocks, b: int) -> _Sweep:
     cells, moves = rows @ columns / fold, (rows.sum() * lower + columns.sum() * upper) / fold
     new_states = 0 if last else new.states() / fold
     gather, permute = 0.34 * k * cells, 0.045 * cells * (lower + growth * upper)
-    scatter = 0 if last else k * (0.57 * new_rows @ new_columns + 24 * new_states)
+    scatter = 0 if last else k * (0.57 * float(new_rows @ new_columns) + 24 * new_states)
     scatter *= 1 + 0.2 * math.log2(max(1, 8 * new_states / _CACHE_BYTES))
     work = gather + permute + scatter + moves * half * (0.6 if last else 1.3 * half) + 5e5
     shared = 8 * old.states() / (1 + old.folded) + 3.6 * k * (old.total * old.top + new.total * new.top)

@@ -117,7 +117,7 @@ def list_orders(scores: Scores) -> list[tuple[int, ...]]:
 
 @dataclass(frozen=True)
 class Bins:
-    """A histogram over sums of squares. With the total fixed they all have one parity, so bins are 2 apart."""
+    """A histogram over sums of squares. With the total fixed they share a parity, so bins are 2 apart."""
 
     k: int
     total: int

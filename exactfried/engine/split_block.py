@@ -38,7 +38,7 @@ class _Shape(NamedTuple):
     extreme: Ints  # the state in which all blocks agree
     folded: bool
 
-    def index(self) -> Index:
+    def indexed(self) -> Index:
         return build_index(np.concatenate(([0], np.cumsum(self.extreme))), self.folded)
 
 
@@ -48,7 +48,7 @@ def sweep(job: Pass) -> Iterator[Histogram]:
     work = np.cumsum([float(shape.extreme[-1]) ** (job.blocks.k - 1) for shape in shapes])
     work = (work - work[0]) / (work[-1] - work[0])
 
-    index = shapes[0].index()
+    index = shapes[0].indexed()
     layer = np.zeros(index.size, job.dtype)
     layer[-1] = 1 if job.modulus else FLOAT_TOTAL
     surplus = 1  # Residues carry this known factor, since dividing in a kernel would be slow.
@@ -58,7 +58,7 @@ def sweep(job: Pass) -> Iterator[Histogram]:
         last = b == len(shapes)
         bins = Bins.under(shape.extreme)
         lower, upper = (np.array(list_orders(half)) for half in _halves(shape.scores))
-        new_index = index if last else shape.index()
+        new_index = index if last else shape.indexed()
         step = Step(index, layer, new_index, lower, upper, shape.stretch, last, bins.least, job.modulus)
         size = bins.count if last else new_index.size + WIDTH
         progress = partial(_report, job, work[b - 2], work[b - 1])

@@ -99,7 +99,8 @@ def build_moves(floor: Ints, total: int, stretch: int, rankings: Ints, last: boo
 
     `rankings` holds the distinct permutations of half a block's scores, the ascending one first.
     """
-    length, unfolded = rankings.shape[1], np.bool_(False)
+    length = rankings.shape[1]
+    unfolded = length < 0  # A literal False would make Numba compile `build_index` a second time.
     source_floor = part_floor(floor, length, total)
     sources = _list_vectors(build_index(source_floor, unfolded))
     target_floor = np.zeros(length + 1, np.int64)

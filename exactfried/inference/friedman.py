@@ -1,6 +1,7 @@
 """The Friedman test on a validated table."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -26,8 +27,8 @@ def rank_table(table: Table, digits: int | None) -> Ranks:
         size = float(np.abs(values[blocks[0]][np.isfinite(values[blocks[0]])]).max())
         enough = min(int(np.finfo(values.dtype).precision) - 1, 10) - math.ceil(math.log10(size))
         table.notes.warn(
-            f"In {counted(len(blocks), 'block')}, nearly equal values are ranked as different, such as {pair[0]} "
-            f"and {pair[1]} in block {quoted(table.block_name(int(blocks[0])))}. To tie them, add "
+            f"In {counted(len(blocks), 'block')}, nearly equal values are ranked as different, such as "
+            f"{pair[0]} and {pair[1]} in block {quoted(table.block_name(int(blocks[0])))}. To tie them, add "
             f"{table.notes.option('digits', enough)}."
         )
     return Ranks.of(values)
@@ -48,7 +49,7 @@ def run_test(
     approximations = {name: _approximate(one, design, data.t, float(alpha)) for name, one in FAMILY.items()}
     own = approximations.get(outcome.method)
     return FriedmanResult(
-        **vars(outcome) | {"notes": (*table.notes.lines, *outcome.notes)},
+        **vars(replace(outcome, notes=(*table.notes.lines, *outcome.notes))),
         k=design.k,
         b=design.b,
         statistic=data.t,

@@ -51,8 +51,9 @@ def admit(design: Design, resamples: int | None) -> int:
         raise OutOfReachError(f"Monte Carlo takes up to {MOST_TREATMENTS:,} treatments. Use the method FL.")
     if seconds > machine.TIME_LIMIT or design.k * design.b > 10**8:
         raise OutOfReachError(
-            f"{resamples:,} resamples at {design} would take {duration_text(seconds, about=True)}, and the limits "
-            f"are {duration_text(machine.TIME_LIMIT)} and 10^8 cells. Ask for fewer, or use the method FL."
+            f"{resamples:,} resamples at {design} would take {duration_text(seconds, about=True)}, and the "
+            f"limits are {duration_text(machine.TIME_LIMIT)} and 10^8 cells. Ask for fewer, or use the "
+            "method FL."
         )
     return resamples
 

@@ -22,7 +22,7 @@ class ApproximateTest(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FriedmanResult(PValue):
-    """The outcome of `friedman_test`. It unpacks as ``(statistic, pvalue)``; docs/python.md lists the rest."""
+    """The outcome of `friedman_test`. It unpacks as ``(statistic, pvalue)``; docs/python.md has the rest."""
 
     k: int
     b: int

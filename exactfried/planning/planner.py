@@ -193,8 +193,8 @@ class Planner:
         runs = runs or self._runs(design)
         if (seconds := true_power.simulation_seconds(design, runs)) > machine.TIME_LIMIT:
             raise OutOfReachError(
-                f"{runs:,} simulated experiments at {design} would take {duration_text(seconds, about=True)}. "
-                "Ask for fewer resamples, or use the method LB."
+                f"{runs:,} simulated experiments at {design} would take "
+                f"{duration_text(seconds, about=True)}. Ask for fewer resamples, or use the method LB."
             )
         generator, progress = (
             np.random.default_rng(self.seed),

@@ -52,7 +52,7 @@ class Study:
     @cached_property
     def ascending(self) -> Floats:
         """Power depends on neither the order of the shifts nor their origin."""
-        return np.sort(self.shifts) - self.shifts.min()
+        return np.sort(self.shifts - self.shifts.min())
 
     @cached_property
     def overlap(self) -> float:

@@ -71,8 +71,8 @@ def admit_exact(design: Design, spread: int) -> None:
     seconds, memory = exact_cost(design, spread)
     if seconds > MOST_SECONDS or memory > MOST_MEMORY or (memory > 1e8 and memory > machine.free_memory()):
         raise OutOfReachError(
-            f"Exact power at {design} is out of reach: it would take {duration_text(seconds, about=True)} and "
-            f"{bytes_text(memory)} of memory, and the limits are {duration_text(MOST_SECONDS)} and "
+            f"Exact power at {design} is out of reach: it would take {duration_text(seconds, about=True)} "
+            f"and {bytes_text(memory)} of memory, and the limits are {duration_text(MOST_SECONDS)} and "
             f"{bytes_text(min(MOST_MEMORY, machine.free_memory()))}. Use the method monte-carlo."
         )
 

@@ -112,5 +112,5 @@ def law_grid(law: Law, as_w: bool) -> Grid:
         notes.append("Larger values are left out: their probabilities are too small for float64.")
     columns["probability"] = [probability_text(log, 6) for log in law.log_probabilities]
     columns[f"P({name} >= value)"] = [probability_text(log, 6) for log in law.log_tails]
-    title = f"Exact null distribution of {name} at {design}: {len(law.spreads):,} values, {law.arithmetic} arithmetic."
+    title = f"Exact null distribution of {name} at {design}, in {law.arithmetic} arithmetic."
     return Grid(list(columns), list(zip(*columns.values(), strict=True)), title, notes)

@@ -63,7 +63,8 @@ def errors_grid(rows: Sequence[ErrorRow], at_given_value: bool) -> Grid:
         f"c is the {'given' if at_given_value else 'exact critical'} value, and size the exact P(T >= c).",
         "tail is the approximation's p-value at c, and error is tail minus size.",
         "true size is the exact probability that the approximate test rejects at alpha.",
-        f"max error is the largest absolute error of the p-value where the exact one is at most {UPPER_TAIL}.",
+        "max error is the largest absolute error of the p-value where the exact one is at most "
+        f"{UPPER_TAIL}.",
     ]
     if any(row["note"] for row in rows):
         notes.append(

@@ -86,7 +86,10 @@ def _sentences(rows: Sequence[ErrorRow], tallies: Sequence[Tally], advice: Seque
     best, others = formulas[0], formulas[1:]
     if total := sum(one.closest for one in formulas):
         shares = joined([f"{one.name} at {one.closest:,}" for one in others])
-        yield f"Of the four formulas, {best.name} gives the closest p-value at {best.closest:,} of {total:,} exact critical values; {shares}."
+        yield (
+            f"Of the four formulas, {best.name} gives the closest p-value at {best.closest:,} of {total:,} "
+            f"exact critical values; {shares}."
+        )
         typical = joined(
             [
                 f"{_percent(one.typical_error)} for {one.name}"

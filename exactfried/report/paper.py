@@ -102,7 +102,8 @@ def power_table(
     store: Store, population: str, k: int, seconds_per_row: float = _SECONDS_PER_ROW
 ) -> PaperTable:
     """Tables 7 to 14: each method's B for power 0.9, its estimate of the power, and the true power."""
-    rows, records = [], []
+    rows: list[list[str]] = []
+    records = []
     for largest in LARGEST_SHIFTS:
         shifts = [largest * Fraction(2 * place - k + 1, k - 1) for place in range(k)]
         study = Study.of(shifts, population, _ALPHA)

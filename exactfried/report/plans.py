@@ -12,7 +12,8 @@ _OVERSTATED = 0.02
 
 def study_line(result: PowerResult) -> str:
     shifts = listed([f"{shift:z.5g}" for shift in result.shifts], 10)
-    return f"{result.k} treatments with shifts {shifts} (in standard deviations); {result.population}; alpha = {result.alpha:g}"
+    setting = f"{result.population}; alpha = {result.alpha:g}"
+    return f"{result.k} treatments with shifts {shifts} (in standard deviations); {setting}"
 
 
 def plan_text(results: Sequence[PowerResult], target: float | None) -> str:
@@ -29,7 +30,8 @@ def plan_text(results: Sequence[PowerResult], target: float | None) -> str:
         ).text()
     (result,) = results
     if result.interval:
-        how = f"monte-carlo, {result.resamples:,} runs; 99% interval {result.interval[0]:.4f} to {result.interval[1]:.4f}"
+        low, high = result.interval
+        how = f"monte-carlo, {result.resamples:,} runs; 99% interval {low:.4f} to {high:.4f}"
     else:
         how = "exact" if result.method == "exact" else f"approximation {result.method}"
     digits = 6 if result.method == "exact" else 4

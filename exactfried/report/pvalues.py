@@ -18,7 +18,8 @@ def pvalue_text(result: PValue) -> str:
     if result.interval:
         low, high = result.interval
         if result.is_bound:
-            return f"p < {high:.2g} (monte-carlo, 99% bound: none of {result.resamples:,} resamples was as extreme)"
+            evidence = f"none of {result.resamples:,} resamples was as extreme"
+            return f"p < {high:.2g} (monte-carlo, 99% bound: {evidence})"
         return f"p = {p} (monte-carlo, {result.resamples:,} resamples; 99% interval {low:.4g} to {high:.4g})"
     if result.is_bound:
         return f"p < {p} (a bound, from the exact law in float64)"

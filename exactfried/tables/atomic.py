@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Write to a temporary file, flush it to disk and rename it. An error names `path`, and leaves nothing."""
+    """Write a temporary file, flush it to disk and rename it. An error names `path`, and leaves nothing."""
     partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
     try:
         with partial.open("wb") as stream:

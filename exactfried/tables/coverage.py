@@ -9,7 +9,7 @@ from exactfried.engine import machine
 from exactfried.engine.cost import plan_untied
 from exactfried.tables.names import Kind, contents_of, table_files
 
-DURATIONS = {"1 s": 1, "1 minute": 60, "10 minutes": 600, "1 hour": 3600}
+DURATIONS = {"1 s": 1.0, "1 minute": 60.0, "10 minutes": 600.0, "1 hour": 3600.0}
 
 
 class Reach(NamedTuple):

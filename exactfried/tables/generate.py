@@ -75,8 +75,8 @@ def _require_memory(plans: Sequence[Plan], resources: Resources) -> None:
         if not resources.threads_for(plan) or plan.memory(1) > 1e15:
             limit = resources.memory or machine.free_memory()
             raise OutOfReachError(
-                f"K={plan.blocks.k}, B={plan.blocks.b} would need {bytes_text(plan.memory(1))} of memory, and "
-                f"the limit is {bytes_text(limit)}. Ask for fewer blocks, or use a larger machine."
+                f"K={plan.blocks.k}, B={plan.blocks.b} would need {bytes_text(plan.memory(1))} of memory, "
+                f"and the limit is {bytes_text(limit)}. Ask for fewer blocks, or use a larger machine."
             )
 
 
