@@ -111,7 +111,7 @@ def _matching_polynomials(x: Floats, weights: Floats, moments: Sequence[float]) 
         previous, current = current, following / norm
         previous_form, current_form = current_form, following_form / norm
         factor = factor + current * math.fsum(
-            c * m for c, m in zip(current_form.coef.tolist(), moments, strict=False)
+            c * m for c, m in zip(current_form.coef.astype(float), moments, strict=False)
         )
         yield factor
 

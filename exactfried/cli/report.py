@@ -45,4 +45,4 @@ def report(
         advice = [row._asdict() for row in page.advice]
         print_json({"files": [*map(str, written)], "findings": page.findings, "advice": advice})
     else:
-        print(*page.findings, *(f"Wrote {path}" for path in written), sep="\n")
+        print(*page.findings, f"Wrote {out}{f' and the figures in {figures}' * bool(figures)}.", sep="\n")

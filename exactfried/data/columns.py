@@ -83,7 +83,7 @@ class Column:
 class Sheet:
     source: str
     columns: list[Column]
-    row_names: Sequence[object]  # row numbers in a file, or a frame's index
+    row_names: Sequence[Any]  # row numbers in a file, or a frame's index
     notes: Notes
     dialect: Dialect = field(default_factory=Dialect)
 

@@ -57,7 +57,9 @@ def role_of(column: Column, columns: Sequence[Column]) -> Role:
     has_numbers = not np.isnan(column.numbers).all()
     if column.is_words:  # One with some numbers is a treatment with bad cells, which reading will name.
         return "label" if is_first or not has_numbers or _names_blocks(column.name) else "treatment"
-    if column.ordered or column.is_empty:
+    if column.is_empty:
+        return "label" if _names_blocks(column.name) else "treatment"
+    if column.ordered:
         return "treatment"
     if is_first and not column.named and all(other.named for other in columns[1:]):
         return "label"

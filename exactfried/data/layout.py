@@ -10,7 +10,7 @@ from exactfried.data.columns import Column, Sheet
 from exactfried.data.labels import crossed_columns, is_label_name, is_summary_name, role_of
 from exactfried.data.numerals import label_of
 from exactfried.data.options import Layout
-from exactfried.data.table import MOST_TREATMENTS, Table, check_size, find_name
+from exactfried.data.table import MOST_TREATMENTS, RowNumber, Table, check_size, find_name
 
 
 def table_of(sheet: Sheet, layout: Layout) -> Table:
@@ -42,10 +42,13 @@ def _wide(sheet: Sheet, layout: Layout) -> Table:
         block, treatments = _sort_columns(sheet, block)
     names: Sequence[object] = sheet.row_names
     if block:
-        names = [label or f"in row {label_of(row)}" for label, row in zip(block.labels, names, strict=True)]
+        names = [
+            label or (RowNumber(row) if isinstance(row, int) else row)
+            for label, row in zip(block.labels, names, strict=True)
+        ]
         _check_repeats(sheet, block, treatments, layout)
-    elif sheet.notes.at_shell and not layout.transpose:
-        names = [f"in row {row}" for row in names]
+    elif sheet.notes.at_shell:
+        names = [RowNumber(row) for row in sheet.row_names]
     return Table(
         sheet.source, sheet.values(treatments), [column.name for column in treatments], names, sheet.notes
     )

@@ -8,7 +8,8 @@ from decimal import Decimal
 MISSING_MARKS = frozenset(("", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", "."))
 _WORDS = {"true": 1.0, "false": 0.0, "inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 _WORDS |= {"infinity": math.inf, "-infinity": -math.inf}
-_SIGNS = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys("$€£¥"))
+_SIGNS = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys("€£¥"))
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _SPACES = " \xa0\u202f\u2009'’"
 
 
@@ -26,7 +27,9 @@ def read_numeral(text: str, decimal: str) -> float | None:
     >>> read_numeral("1.234,5", ","), read_numeral("−12%", "."), read_numeral("1,5", ".")
     (1234.5, -0.12, None)
     """
-    text = text.translate(_SIGNS).strip().lower()
+    if not text.isascii():  # Full-width digits become plain ones; 10² must not become 102.
+        text = text.translate(_FULL_WIDTH).translate(_SIGNS)
+    text = text.replace("$", "").strip().lower()
     if text.startswith("(") and text.endswith(")"):  # An accountant's minus sign.
         text = "-" + text[1:-1]
     if not (match := _PATTERNS[decimal].fullmatch(text)) or not (match[2] or match[3]):

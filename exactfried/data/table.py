@@ -17,6 +17,13 @@ MOST_TREATMENTS = 1000
 MOST_CELLS = 10**8
 
 
+class RowNumber(int):
+    """The label of a block that has none of its own."""
+
+    def __str__(self) -> str:
+        return f"row {int(self)}"
+
+
 @dataclass(frozen=True)
 class Table:
     source: str  # what to call the data in a message
@@ -26,8 +33,10 @@ class Table:
     notes: Notes
     dropped: list[str] = field(default_factory=list)
 
-    def block_name(self, block: int) -> str:
-        return str(self.blocks[block])
+    def mention(self, block: int) -> str:
+        """The block as a message names it."""
+        label = self.blocks[block]
+        return str(label) if isinstance(label, RowNumber) else f"block {quoted(label)}"
 
     def transposed(self) -> "Table":
         names = [str(label) for label in self.blocks]
@@ -57,19 +66,17 @@ class Table:
         if not incomplete.any():
             return self
         if not drop:
-            rows = np.flatnonzero(incomplete)[:5]
+            rows = np.flatnonzero(incomplete)[:5].tolist()
             cells = [(row, column) for row in rows for column in np.flatnonzero(missing[row])[:5]][:5]
-            named = [
-                f"block {quoted(self.blocks[i])}, treatment {quoted(self.treatments[j])}" for i, j in cells
-            ]
+            named = [f"{self.mention(i)}, treatment {quoted(self.treatments[j])}" for i, j in cells]
             total = int(missing.sum())
             more = f"; and {total - len(cells):,} more" * (total > len(cells))
             raise InputError(
                 f"{self.source} has {counted(total, 'missing value')}: {'; '.join(named)}{more}. "
                 f"To leave out blocks with missing values, add {self.notes.drop_option}."
             )
-        dropped = [self.block_name(row) for row in np.flatnonzero(incomplete).tolist()]
-        names = listed([quoted(name) for name in dropped], 12)
+        rows = np.flatnonzero(incomplete).tolist()
+        dropped, names = [str(self.blocks[row]) for row in rows], listed([*map(self.mention, rows)], 12)
         self.notes.warn(f"Left out {counted(len(dropped), 'block')} with missing values: {names}.")
         kept = [self.blocks[row] for row in np.flatnonzero(~incomplete).tolist()]
         return replace(self, values=self.values[~incomplete], blocks=kept, dropped=dropped)

@@ -33,7 +33,9 @@ def read_rows(
     """One list of cells for each line of the table, and the dialect with its delimiter filled in."""
     text = _decode(content, source, dialect.encoding, notes).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{source} is neither text nor a spreadsheet (xlsx, xls, ods).")
+        raise InputError(
+            f"{source} holds NUL bytes, so it is neither text nor a spreadsheet (xlsx, xls, ods)."
+        )
     delimiter = dialect.delimiter
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):  # Excel's hint
         delimiter, text = delimiter or declared[1], text[declared.end() :]

@@ -9,7 +9,7 @@ import numpy as np
 from exactfried.approx.family import FAMILY, Approximation
 from exactfried.core.arrays import Array
 from exactfried.core.design import Design, whole_number
-from exactfried.core.words import counted, quoted
+from exactfried.core.words import counted
 from exactfried.data.table import Table, find_name
 from exactfried.inference.methods import RankedData, Settings
 from exactfried.inference.pairwise import compare
@@ -28,7 +28,7 @@ def rank_table(table: Table, digits: int | None) -> Ranks:
         enough = min(int(np.finfo(values.dtype).precision) - 1, 10) - math.ceil(math.log10(size))
         table.notes.warn(
             f"In {counted(len(blocks), 'block')}, nearly equal values are ranked as different, such as "
-            f"{pair[0]} and {pair[1]} in block {quoted(table.block_name(int(blocks[0])))}. To tie them, add "
+            f"{pair[0]} and {pair[1]} in {table.mention(int(blocks[0]))}. To tie them, add "
             f"{table.notes.option('digits', enough)}."
         )
     return Ranks.of(values)

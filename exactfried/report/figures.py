@@ -98,8 +98,8 @@ def _draw_null(panel: Axes, result: FriedmanResult, law: Law | None) -> None:
         panel.axvline(observed, color=INK, linestyle="--", linewidth=1, label="observed T")
     else:
         panel.text(1, 0.15, f"observed T = {observed:.5g} →", transform=panel.transAxes, ha="right")
-    panel.set(xlabel="Friedman statistic T", ylim=(0, None))
-    panel.legend(frameon=False)
+    panel.set(xlabel="Friedman statistic T", ylim=(0, 1.15 * panel.dataLim.y1))
+    panel.legend(loc="upper right", ncols=3, fontsize=9, edgecolor="none", framealpha=1)
 
 
 def power_figure(

@@ -98,17 +98,20 @@ def _sentences(rows: Sequence[ErrorRow], tallies: Sequence[Tally], advice: Seque
             ]
         )
         yield f"The median error of the p-value there is {typical}."
-        beaten: dict[str, set[int]] = {}
+    for alpha in dict.fromkeys(one.alpha for one in advice):
+        winners: dict[str, list[int]] = {}
         for one in advice:
-            if one.closest not in (None, best.name):
-                beaten.setdefault(str(one.closest), set()).add(one.k)
-        where = "; ".join(
-            f"{name} is closer at some level for K = {ranges_text(ks)}" for name, ks in beaten.items()
-        )
-        yield f"By median error, {where or f'{best.name} is closest for every K and level'}."
+            if one.alpha == alpha and one.closest:
+                winners.setdefault(one.closest, []).append(one.k)
+        if winners:
+            where = "; ".join(f"{name} for K = {ranges_text(ks)}" for name, ks in winners.items())
+            yield f"At alpha = {alpha:g}, the formula with the least median error is {where}."
     count = len(findings.cases(rows))
     kept = joined([f"{one.name} in {one.kept:,}" for one in sorted(tallies, key=lambda one: -one.kept)])
-    yield f"The true size is within {SIZE_TOLERANCE:.0%} of alpha for {kept} of {counted(count, 'case')}."
+    yield (
+        f"Of {counted(count, 'case')} (a design at a level), the true size is within {SIZE_TOLERANCE:.0%} "
+        f"of alpha for {kept}."
+    )
     liberal = Counter({one.name: one.liberal for one in formulas})
     conservative = Counter({one.name: one.conservative for one in formulas})
     for side, counts in (("above", liberal), ("below", conservative)):
