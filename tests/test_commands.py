@@ -11,10 +11,8 @@ from fractions import Fraction
 import pytest
 
 from exactfried import distribution
+from exactfried.cli.main import COMMANDS
 from tests.support import COMMAND, cli, cli_json, process
-
-COMMANDS = ["pvalue", "test", "table", "dist", "power", "samplesize", "errors", "report", "paper", "verify"]
-COMMANDS += ["coverage", "generate", "check"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -1,6 +1,7 @@
 """The `exactfried` command: its subcommands, and how failures become one line and an exit status."""
 
 import contextlib
+import importlib
 import io
 import os
 import sys
@@ -11,47 +12,28 @@ from typing import Annotated, Any
 import typer
 
 import exactfried
-from exactfried.cli import (
-    check,
-    coverage,
-    dist,
-    errors,
-    generate,
-    paper,
-    plan,
-    pvalue,
-    report,
-    table,
-    test,
-    verify,
-)
 from exactfried.cli.console import tell
 from exactfried.core.errors import InputError, OutOfReachError, TableError
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
-app = typer.Typer(
-    add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+# Each command is the function of that name, in the module of that name unless one is given here.
+COMMANDS: tuple[str, ...] = (
+    "pvalue",
+    "test",
+    "table",
+    "dist",
+    "power",
+    "samplesize",
+    "errors",
+    "report",
+    "paper",
+    "verify",
 )
-# A negative statistic should be told that it is out of range, not that it is an unknown option.
-app.command(context_settings={"ignore_unknown_options": True})(pvalue.pvalue)
-for command in (
-    *(
-        test.test,
-        table.table,
-        dist.dist,
-        plan.power,
-        plan.samplesize,
-        errors.errors,
-        report.report,
-        paper.paper,
-    ),
-    *(verify.verify, coverage.coverage, generate.generate, check.check),
-):
-    app.command()(command)
+COMMANDS += ("coverage", "generate", "check")
+_MODULES = {"power": "plan", "samplesize": "plan"}
 
 
-@app.callback(invoke_without_command=True)
 def _overview(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -69,6 +51,18 @@ def _overview(
         raise typer.Exit
 
 
+def _application(arguments: Sequence[str]) -> typer.Typer:
+    """Only the command that is asked for is loaded, to keep a look-up quick."""
+    helping = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings=helping)
+    app.callback(invoke_without_command=True)(_overview)
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        module = importlib.import_module(f"exactfried.cli.{_MODULES.get(name, name)}")
+        # A negative statistic should be told that it is out of range, not that it is an unknown option.
+        app.command(context_settings={"ignore_unknown_options": name == "pvalue"})(getattr(module, name))
+    return app
+
+
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
     tell(f"warning: {message}")
 
@@ -78,7 +72,8 @@ def run(arguments: Sequence[str]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            status = typer.main.get_command(app).main(list(arguments), "exactfried", standalone_mode=False)
+            command = typer.main.get_command(_application(arguments))
+            status = command.main(list(arguments), "exactfried", standalone_mode=False)
         sys.stdout.flush()
     except (InputError, OutOfReachError, TableError) as error:
         tell(f"error: {error}")

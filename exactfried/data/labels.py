@@ -112,7 +112,7 @@ def _stands_out(numbers: Array, others: Sequence[Column]) -> bool:
 def crossed_columns(columns: Sequence[Column]) -> tuple[Column, Column] | None:
     """Two columns whose combinations each occur once, as blocks and treatments do in long data."""
     rows = len(columns[0].cells)
-    candidates = columns[:50] if len(columns) > 2 else []
+    candidates = columns[:50] if len(columns) > 2 and not all(c.is_words for c in columns) else []
     factors = [column for column in candidates if 2 <= column.distinct <= 0.67 * rows and not column.ordered]
     pairs = list(itertools.combinations(factors, 2))
     return next((pair for pair in pairs if _are_crossed(*pair, rows, len(pairs))), None)
