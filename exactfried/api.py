@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from exactfried.core.design import Level
     from exactfried.core.distribution import Distribution
     from exactfried.inference.result import FriedmanResult
-    from exactfried.planning.planner import PowerResult
+    from exactfried.planning.planner import Planner, PowerResult
     from exactfried.tables.store import Store
 
     Folder = str | PathLike[str]
@@ -194,12 +194,7 @@ def power(
     >>> round(power([-1, 0, 1], 12, method="exact").power, 6)
     0.949015
     """
-    from exactfried.planning.planner import Planner
-    from exactfried.planning.study import Study
-
-    return Planner(
-        Study.of(shifts, population, alpha, sd), _store(), method, test, scale, resamples, rng
-    ).power(b)
+    return _planner(shifts, population, alpha, sd, method, test, scale, resamples, rng).power(b)
 
 
 def sample_size(
@@ -222,8 +217,22 @@ def sample_size(
     >>> sample_size([-1, 0, 1], power=0.9).b
     12
     """
+    return _planner(shifts, population, alpha, sd, method, test, scale, resamples, rng).sample_size(power)
+
+
+def _planner(
+    shifts: Sequence[float],
+    population: Any,
+    alpha: Level,
+    sd: float | None,
+    method: str,
+    test: str,
+    *more: Any,
+) -> Planner:
     from exactfried.planning.planner import Planner
     from exactfried.planning.study import Study
 
-    study = Study.of(shifts, population, alpha, sd)
-    return Planner(study, _store(), method, test, scale, resamples, rng).sample_size(power)
+    # The default test gives way to an approximate method's own.
+    return Planner(
+        Study.of(shifts, population, alpha, sd), _store(), method, None if test == "FL" else test, *more
+    )

@@ -193,7 +193,7 @@ def test_extreme_searches():
         (stats.norm.isf(0.025) + stats.norm.isf(0.1)) / (2 * stats.norm.cdf(0.018 / math.sqrt(2)) - 1)
     ) ** 2
     assert sample_size([0, 0.018]).b == pytest.approx(expected, rel=1e-3)
-    assert power([0, 0, 0], 10, method="LA").power > 0.05 == power([0, 0, 0], 10, method="H").power
+    assert power([0, 0, 0], 10, method="LA").power == power([0, 0, 0], 10, method="H").power == 0.05
     assert (
         sample_size([-1, 0, 1], method="monte-carlo", resamples=20_000).b
         == sample_size([-1, 0, 1], method="exact").b
@@ -221,7 +221,7 @@ def test_an_approximate_answer_shows_the_true_power(tmp_path):
         ("power --shifts 0,1 -b 4 --method MB", "degrees of freedom"),
         ("power --shifts 0,1 -b 2 --method exact --test FM", "degrees of freedom"),
         ("power --shifts 0,1 -b 4 --population cauchy", "Unknown population"),
-        ("power --shifts 0,1 -b 4 --test chi2", "--method exact"),
+        ("power --shifts 0,1 -b 4 --test chi2", "use the method exact"),
         ("power --shifts 0,1 -b 4 --sd 0", "standard deviation"),
         ("power --shifts 0,nan -b 4", "finite"),
         ("power --shifts 1 -b 4", "one shift for each"),

@@ -69,7 +69,7 @@ class ProgressBar:
     def _status(self) -> str:
         first = self._first_report
         if not first or self._share <= first[1]:
-            return "starting (first use compiles, once)" if self._share == 0 else f"{self._share:.0%}"
+            return "starting (a first use may compile)" if self._share == 0 else f"{self._share:.0%}"
         left = (time.monotonic() - first[0]) * (1 - self._share) / (self._share - first[1])
         return f"{self._share:.0%}, {duration_text(left, about=True)} left"
 

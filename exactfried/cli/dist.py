@@ -1,5 +1,8 @@
 from exactfried.cli import options
 from exactfried.cli.console import print_json, print_table, working
+from exactfried.core.errors import OutOfReachError
+
+_MOST_ROWS = 2_000_000
 
 
 def dist(
@@ -18,11 +21,17 @@ def dist(
     """
     from exactfried.core.design import Design
     from exactfried.core.law import IntegerLaw
+    from exactfried.engine.cost import support_size
+    from exactfried.engine.scores import Blocks
     from exactfried.report.critical import law_grid, law_records
 
-    as_w = statistic == "w"
+    design, as_w = Design(k, b), statistic == "w"
+    if k <= 3 and support_size(Blocks.untied(k, b), b) > _MOST_ROWS:  # Larger K are out of reach first.
+        raise OutOfReachError(
+            f"{design} has over {_MOST_ROWS:,} values, too many to list. Use pvalue or table."
+        )
     with working(tables) as store:
-        law = store.law(Design(k, b), None, "`exactfried generate` has no time limit.")
+        law = store.law(design, None, "`exactfried generate` has no time limit.")
     if plot:
         from exactfried.report import canvas, figures
 

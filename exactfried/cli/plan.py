@@ -84,9 +84,7 @@ def _answer(
     with working(request.tables) as store:
         for method in methods:
             scale = request.scale if len(methods) == 1 or method in SCALED_METHODS else None
-            planner = Planner(
-                study, store, method, request.test or "FL", scale, request.resamples, request.seed
-            )
+            planner = Planner(study, store, method, request.test, scale, request.resamples, request.seed)
             if (
                 request.test
                 and planner.function

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exactfried.core.arrays import Floats
+from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.design import Level, read_choice, read_level
 from exactfried.core.errors import warn
 from exactfried.core.law import RULES, IntegerLaw
@@ -55,12 +55,11 @@ class Distribution:
         warning. Below 1e-308 a float underflows; `pvalue_fraction` does not.
         """
         given = np.asarray(t)
-        positions = np.array([self._read(one) for one in given.flat], int).reshape(given.shape)
-        return _plain(self._law.tails[positions])
+        return _plain(self._law.tails[self._read(given.ravel()).reshape(given.shape)])
 
     def pvalue_fraction(self, t: float | str | Fraction) -> Fraction:
         """P(T ≥ t) as an exact fraction, with t read as by `pvalue`."""
-        return self._law.tail_fraction(self._read(t))
+        return self._law.tail_fraction(int(self._read(np.array([t]))[0]))
 
     def critical_value(self, alpha: Level, rule: str = "conservative") -> CriticalValue | None:
         """The smallest attainable c with P(T ≥ c) ≤ alpha, or None if there is none.
@@ -124,12 +123,19 @@ class Distribution:
     def _cumulative(self) -> Floats:
         return self._law.shares(list(itertools.accumulate(self._law.counts)))
 
-    def _read(self, t: Any) -> int:
-        typed = parse_statistic(t, self._law.design)
-        reading = read_among(self._law.values, typed)
-        for note in reading_notes(self._law, typed, reading):
-            warn(note)
-        return reading.position
+    def _read(self, given: Array) -> Ints:
+        """The position at which each statistic's tail starts. Attainable numbers are read all at once."""
+        values, notes = self._law.values, []
+        numbers = given if given.dtype == float else np.full(len(given), np.nan)
+        positions: Ints = first_reaching(values, numbers)
+        for place in np.flatnonzero(positions == first_beyond(values, numbers)):
+            typed = parse_statistic(given[place], self._law.design)
+            reading = read_among(values, typed)
+            positions[place] = reading.position
+            notes += reading_notes(self._law, typed, reading)
+        if notes:
+            warn(notes[0] + f" {len(notes) - 1:,} more values are not attainable either." * (len(notes) > 1))
+        return positions
 
     def _step_function(self, steps: Floats, t: ArrayLike) -> Any:
         statistics = np.asarray(t, float)

@@ -21,7 +21,7 @@ def read_objects(samples: Sequence[Any], layout: Layout) -> Table:
     notes = Notes(at_shell=False)
     if not samples:
         raise InputError("Give a table of blocks by treatments, or one sample per treatment.")
-    if len(samples) == 1 and (isinstance(samples[0], Mapping) or hasattr(samples[0], "columns")):
+    if len(samples) == 1 and (isinstance(samples[0], Mapping) or hasattr(type(samples[0]), "columns")):
         return table_of(_frame_sheet(samples[0], notes), layout)
     if any(option is not None for option in (layout.block, layout.treatment, layout.value, layout.columns)):
         raise InputError("block=, treatment=, value= and columns= name columns, so they need a data frame.")
@@ -58,6 +58,7 @@ def _samples_table(samples: Sequence[Any], notes: Notes) -> Table:
 
 
 def _frame_sheet(frame: Any, notes: Notes) -> Sheet:
+    frame = frame.collect() if type(frame).__name__ == "LazyFrame" else frame
     items = frame.items() if hasattr(frame, "items") else ((name, frame[name]) for name in frame.columns)
     index = getattr(frame, "index", None)
     return _sheet([_column(label_of(name), series) for name, series in items], index, notes)

@@ -76,14 +76,13 @@ def role_of(column: Column, columns: Sequence[Column]) -> Role:
         return "treatment"
     is_doubtful = _is_among(column.name, _DOUBTFUL_WORDS)
     counts_up = bool(np.all(steps == 1))
-    if counts_up and (is_doubtful or (is_first and numbers[0] <= 1 and len(numbers) >= _ENOUGH_ROWS)):
+    if counts_up and is_doubtful:
         return "label"
-    if not (is_first or counts_up or is_doubtful):
+    others = [other for other in columns[:20] if other is not column]
+    if not ((is_first or counts_up or is_doubtful) and _stands_out(numbers, others)):
         return "treatment"
     return (
-        "unsure"
-        if _stands_out(numbers, [other for other in columns[:20] if other is not column])
-        else "treatment"
+        "label" if is_first and counts_up and numbers[0] <= 1 and len(numbers) >= _ENOUGH_ROWS else "unsure"
     )
 
 

@@ -2,7 +2,7 @@
 
 *Work* is seconds on the reference machine, two cores of an AMD EPYC, with compiled code cached. It depends
 on the design alone, so choices based on it are the same everywhere. The constants are fitted to timings
-there; benchmarks/run.py shows predictions beside measurements.
+there; benchmarks/engines.py shows predictions beside measurements.
 """
 
 import itertools
@@ -66,20 +66,27 @@ def plan_law(blocks: Blocks, wanted: Sequence[int], integer: bool | None = None)
     An engine that yields one B at a time plans for the last wanted B alone.
     """
     if integer is None:
-        floats = plan_law(blocks, wanted, False)
-        integers = floats if floats.integer else plan_law(blocks, wanted, True)
-        return integers if integers.work <= max(_WORTH_INTEGERS, 1.3 * floats.work) else floats
+        return _integers_if_cheap(lambda choice: [plan_law(blocks, wanted, choice)])[0]
     plans = _candidates(blocks, wanted, integer)
     return min(plans, key=lambda plan: plan.work + _WORTH_COMPILING * (plan.engine in PRIME_BITS))
 
 
 def plan_untied(k: int, bs: Sequence[int], integer: bool | None = None) -> list[Plan]:
     """Plans that cover these ascending numbers of blocks between them, in the same order."""
+    if integer is None:
+        return _integers_if_cheap(lambda choice: plan_untied(k, bs, choice))
     plans = []
     while bs:
         plans.append(plan_law(Blocks.untied(k, bs[-1]), bs, integer))
         bs = bs[: -len(plans[-1].wanted)]
     return plans[::-1]
+
+
+def _integers_if_cheap(make: Callable[[bool], list[Plan]]) -> list[Plan]:
+    floats = make(False)
+    integers = floats if all(plan.integer for plan in floats) else make(True)
+    float_work, integer_work = (sum(plan.work for plan in plans) for plans in (floats, integers))
+    return integers if integer_work <= max(_WORTH_INTEGERS, 1.3 * float_work) else floats
 
 
 def plan_with(engine: Engine, blocks: Blocks, wanted: Sequence[int], integer: bool) -> Plan:

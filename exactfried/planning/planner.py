@@ -68,7 +68,7 @@ class Planner:
         study: Study,
         store: Store,
         method: str = "LB",
-        test: str = "FL",
+        test: str | None = None,
         scale: float | None = None,
         resamples: int | None = None,
         rng: Any = None,
@@ -80,8 +80,13 @@ class Planner:
         self.function: PowerFunction | None = POWER_FUNCTIONS.get(self.method)
         if scale is not None:
             self.function = scaled_power_function(self.method, scale)
-        chosen = FAMILY.get(read_choice(test, TESTS, "test"))
-        self.test: Approximation | None = self.function.test if self.function else chosen
+        named = read_choice(test or "FL", TESTS, "test")
+        self.test: Approximation | None = self.function.test if self.function else FAMILY.get(named)
+        if test and self.test and self.test.name != named:
+            raise InputError(
+                f"The method {self.method} gives the power of the {self.test.name} test. For the {named} "
+                "test, use the method exact or monte-carlo."
+            )
         self.resamples = None if resamples is None else whole_number(resamples, "resamples", 1, 10**12)
         self.seed = (
             int(monte_carlo.generator_from(rng).integers(2**63)) if self.method == "monte-carlo" else 0

@@ -2,7 +2,7 @@
 
 The rank sums of K − 1 treatments fix the last, so their law lives on a grid of K − 1 dimensions, and the
 convolution is a power of a Fourier transform. Only the ball in which the test accepts is needed, so the grid
-may wrap around as long as nothing lands in that ball. Powers are good to about 1e-12, absolutely.
+may wrap around as long as nothing lands in that ball. The absolute error is about B × 1e-15.
 """
 
 import math

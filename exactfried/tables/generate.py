@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -67,6 +67,7 @@ def generate(
         for partial_file in out.glob(f".{job.contents.name}.*.partial"):  # left by a killed run
             partial_file.unlink()
         yield job, f"written, {kept} of {len(own)} passes from checkpoints" if kept else "written"
+    results.close()  # so that a cluster's client disconnects
     write_csv(out)
 
 
@@ -82,7 +83,7 @@ def _require_memory(plans: Sequence[Plan], resources: Resources) -> None:
 
 def _run(
     tasks: Sequence[Task], resources: Resources, progress: Callable[[float], None]
-) -> Iterator[tuple[Task, Result]]:
+) -> Generator[tuple[Task, Result], None, None]:
     def share(task: Task) -> float:
         return task.plan.work / (task.plan.passes if task.modulus else 1)
 
