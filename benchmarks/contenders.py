@@ -21,20 +21,27 @@ import numpy as np
 SHARED_ENGINES = Path(__file__).parents[2] / "shared" / "engine"
 
 
+def wanted_blocks(k: int, b: int, integer: bool) -> range:
+    """In integers a split-block sweep yields every B on the way, as it does for `generate`."""
+    return range(2 if integer and k > 3 else b, b + 1)
+
+
 def exactfried_pass(k: int, b: int, integer: bool = False) -> None:
-    """The tuned engine, the moment checks included. In integers it yields every B on the way."""
+    """The tuned engine, the moment checks included."""
     from exactfried.engine import cost, machine, solve
     from exactfried.engine.scores import Blocks
 
     engine: cost.Engine = "stencil" if k == 3 else "by-treatments" if k > 11 else "split-block"
-    plan = cost.plan_with(engine, Blocks.untied(k, b), range(2, b + 1) if integer else [b], integer)
+    plan = cost.plan_with(engine, Blocks.untied(k, b), wanted_blocks(k, b, integer), integer)
     for _ in solve.solve(plan, min(2, machine.cores())):
         pass
 
 
 @cache
 def _prototype() -> Any:
-    return runpy.run_path(str(SHARED_ENGINES / "split_block_prototype.py"))["sweep"]
+    sys.path.append(str(SHARED_ENGINES))
+    sys.dont_write_bytecode = True
+    return importlib.import_module("split_block_prototype").sweep
 
 
 def prototype(k: int, b: int) -> None:

@@ -1,6 +1,7 @@
 """The engine beside its peers, and beside the cost model: `python -m benchmarks.engines`."""
 
 import importlib.util
+import os
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.contenders import SHARED_ENGINES
+from benchmarks.contenders import SHARED_ENGINES, wanted_blocks
 from benchmarks.processes import run_measured
 from exactfried.engine.cost import plan_law
 from exactfried.engine.scores import Blocks
@@ -59,7 +60,7 @@ def available_peers(textbook: Path) -> list[str]:
 
 
 def prediction_row(k: int, b: int, integer: bool, measured: Measured) -> list[str]:
-    plan = plan_law(Blocks.untied(k, b), range(2, b + 1) if integer else [b], integer)
+    plan = plan_law(Blocks.untied(k, b), wanted_blocks(k, b, integer), integer)
     predicted = Measured(plan.seconds(2), plan.memory(2))
     ratios = (f"{guess / actual:.2f}" for guess, actual in zip(predicted, measured, strict=True))
     return [
@@ -74,6 +75,7 @@ def prediction_row(k: int, b: int, integer: bool, measured: Measured) -> list[st
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["NUMBA_CACHE_DIR"] = folder  # so that nothing is written beside the prototype
         textbook = Path(folder, "textbook")
         peers, rows, predictions = available_peers(textbook), [], []
         for k, b in dict.fromkeys(design for name in PEERS for design in PEERS[name]):

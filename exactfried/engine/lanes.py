@@ -155,6 +155,20 @@ def take(typing: Any, array: Any, offsets: Any) -> Any:
 
 
 @_intrinsic
+def prefetch(typing: Any, array: Any, offset: Any) -> Any:
+    """Start bringing `array.flat[offset]` into the cache. Any offset is safe."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        byte_pointer = ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.bitcast(_address(context, builder, signature, values), byte_pointer)
+        builder.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])  # to read, to keep, as data
+
+    return types.void(array, types.intp), lower
+
+
+@_intrinsic
 def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     """As `numpy.where`, for lanes and for plain numbers."""
 

@@ -10,10 +10,14 @@ import numpy as np
 
 from exactfried.core.arrays import Array, Ints
 from exactfried.engine.jit import hot_loop, inlined, kernel, subkernel
-from exactfried.engine.lanes import WIDTH, Lanes, any_lane, load, repeat, store, take, where
+from exactfried.engine.lanes import WIDTH, Lanes, any_lane, load, prefetch, repeat, store, take, where
 from exactfried.engine.ring import add, scale
 from exactfried.engine.sorted_vectors import Index, held, merge, move_to, ranks_of
 from exactfried.engine.split_moves import Moves, build_moves
+
+# Places in a layer are scattered, and memory is slow, so they are requested this many panels before they
+# are used. It is a power of two.
+_AHEAD = 4
 
 
 class Step(NamedTuple):
@@ -33,8 +37,8 @@ class Step(NamedTuple):
 class Scratch(NamedTuple):
     panel: Array  # (length of a part, WIDTH)
     merged: Array  # (K, WIDTH)
-    ranks: Ints  # (WIDTH,)
-    weights: Array  # (WIDTH,)
+    ranks: Ints  # (_AHEAD, WIDTH) a queue of places in a layer
+    weights: Array  # (_AHEAD, WIDTH) what is to be added there
 
 
 @inlined
@@ -64,21 +68,46 @@ def _permute(moves: Moves, target: int, strip: Array, modulus: int) -> Lanes:
     return add(even, odd, modulus)
 
 
+@inlined
+def _request(layer: Array, ranks: Lanes, slot: int, scratch: Scratch) -> None:
+    store(scratch.ranks, slot * WIDTH, ranks)
+    for lane in range(WIDTH):
+        prefetch(layer, scratch.ranks[slot, lane])
+
+
+@inlined
+def _deliver(layer: Array, slot: int, scratch: Scratch, modulus: int) -> None:
+    for lane in range(WIDTH):
+        rank = np.uint64(scratch.ranks[slot, lane])
+        layer[rank] = add(layer[rank], scratch.weights[slot, lane], modulus)
+
+
 @hot_loop
 def _gather(step: Step, rows: Moves, columns: Moves, first: int, strip: Array, scratch: Scratch) -> None:
     """Fill `strip` (rows × WIDTH) with the weight of each row joined to each column of one panel."""
     panel = scratch.panel[: columns.sources.shape[1]]
     _fill_panel(columns.sources, first, panel)
     column_orders = load(columns.orders, first)
-    for row in range(len(rows.sources)):
-        merge(rows.sources[row], 0, panel, scratch.merged)
-        inside = held(step.old_index, scratch.merged)
-        weights = repeat(strip.dtype.type(0))
-        if any_lane(inside):
-            ranks = where(inside, ranks_of(step.old_index, scratch.merged, inside), 0)
-            weights = where(inside, take(step.old, ranks), 0)
-            weights = scale(weights, column_orders * rows.orders[row], step.modulus)
-        store(strip, row * WIDTH, weights)
+    for ahead in range(len(rows.sources) + _AHEAD):
+        row, slot = ahead - _AHEAD, ahead & (_AHEAD - 1)
+        if row >= 0:
+            ranks, weights = load(scratch.ranks, slot * WIDTH), repeat(strip.dtype.type(0))
+            if any_lane(ranks >= 0):
+                weights = where(ranks >= 0, take(step.old, max(ranks, 0)), 0)
+                weights = scale(weights, column_orders * rows.orders[row], step.modulus)
+            store(strip, row * WIDTH, weights)
+        if ahead < len(rows.sources):
+            merge(rows.sources[ahead], 0, panel, scratch.merged)
+            inside = held(step.old_index, scratch.merged)
+            if any_lane(inside):
+                _request(
+                    step.old,
+                    where(inside, ranks_of(step.old_index, scratch.merged, inside), -1),
+                    slot,
+                    scratch,
+                )
+            else:
+                store(scratch.ranks, slot * WIDTH, repeat(np.int64(-1)))
 
 
 @hot_loop
@@ -98,12 +127,12 @@ def _scatter(
     step: Step, panel: Array, columns: Moves, strip: Array, twice: bool, new: Array, scratch: Scratch
 ) -> None:
     """Permute the columns of one panel of new rows, and add each weight to its state in `new`."""
+    queued = 0
     for target in range(len(columns.targets)):
         weights = _permute(columns, target, strip, step.modulus)
         reached = weights != 0
         if not any_lane(reached):
             continue
-        store(scratch.weights, 0, weights)
         for mirrored in range(1 + twice):
             # In the mirror image the rows get the upper scores: relative to them, columns drop by K.
             merge(columns.targets[target], -mirrored * len(scratch.merged), panel, scratch.merged)
@@ -113,10 +142,15 @@ def _scatter(
                     store(scratch.merged, position * WIDTH, lifted)
             # Idle lanes add their zero to spare cells, one each, which is quicker than a branch.
             idle = load(_LANE_NUMBERS, 0) + step.new_index.size
-            store(scratch.ranks, 0, where(reached, ranks_of(step.new_index, scratch.merged, reached), idle))
-            for lane in range(WIDTH):
-                rank = np.uint64(scratch.ranks[lane])
-                new[rank] = add(new[rank], scratch.weights[lane], step.modulus)
+            ranks = where(reached, ranks_of(step.new_index, scratch.merged, reached), idle)
+            slot = queued & (_AHEAD - 1)
+            if queued >= _AHEAD:
+                _deliver(new, slot, scratch, step.modulus)
+            _request(new, ranks, slot, scratch)
+            store(scratch.weights, slot * WIDTH, weights)
+            queued += 1
+    for slot in range(min(queued, _AHEAD)):
+        _deliver(new, slot, scratch, step.modulus)
 
 
 _LANE_NUMBERS = np.arange(WIDTH)
@@ -159,9 +193,10 @@ def convolve_slices(step: Step, slices: Ints, new: Array, room: Array, signals: 
     scratch = Scratch(
         np.empty((k, WIDTH), np.int32),
         np.empty((k, WIDTH), np.int32),
-        np.empty(WIDTH, np.int64),
-        np.empty(WIDTH, new.dtype),
+        np.empty((_AHEAD, WIDTH), np.int64),
+        np.empty((_AHEAD, WIDTH), new.dtype),
     )
+    spare = np.empty(WIDTH, new.dtype)
     for number in range(0 if signals[0] else len(slices)):
         row_total, twice = slices[number, 0], slices[number, 1] != 0
         rows = build_moves(floor, row_total, step.stretch, step.lower, step.last)
@@ -177,15 +212,13 @@ def convolve_slices(step: Step, slices: Ints, new: Array, room: Array, signals: 
             if signals[0]:
                 return
             _gather(step, rows, columns, first, strip, scratch)
-            _permute_rows(rows, strip, turned, first, step.modulus, scratch.weights)
+            _permute_rows(rows, strip, turned, first, step.modulus, spare)
         for first in range(0, len(rows.targets), WIDTH):
             if signals[0]:
                 return
             strip = room[first * shape[1] :]
             if step.last:
-                _tally(
-                    step, rows.squares[first : first + WIDTH], columns, strip, shifts, new, scratch.weights
-                )
+                _tally(step, rows.squares[first : first + WIDTH], columns, strip, shifts, new, spare)
             else:
                 panel = scratch.panel[: rows.targets.shape[1]]
                 _fill_panel(rows.targets, first, panel)
