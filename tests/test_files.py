@@ -147,6 +147,12 @@ def test_small_tables_of_ratings_are_not_taken_for_long_data_or_labels(saved):
     assert refused <= 1
 
 
+def test_a_rising_treatment_among_rising_ones_is_no_identifier(saved):
+    assert (
+        cli_json("test", saved("A,B,C\n" + "".join(f"{n},{n + 1},{n + 2}\n" for n in range(1, 9))))["k"] == 3
+    )
+
+
 def test_a_column_that_may_be_an_identifier_is_refused(saved):
     path = saved(prefixed("code,", [101, 105, 110, 111, 120, 135, 140]))
     cli("test", path).refused('"code"', "--block", "--columns")
@@ -199,6 +205,7 @@ def test_commas_that_may_group_thousands(saved):
         ("A B C\n1.5 2 3\n3 4\n6 7 8\n", "row 3 has 2 cells"),
         ('A,B\n1.5,2\n"3,4\n5,6\n', "quotation mark"),
         ("A;B\n1,5;2.5\n3,5;4\n", "decimal mark"),
+        ("A,B,C\n1.5,n.d.,3\n2,n.d.,1\n", '"B" may label the rows or may be a treatment'),
         ("A,B,Total\n1.5,2,3.5\n3,1,4\n", "sum up"),
         ("subject,A,B\nx,1.5,2\nx,3,4\ny,1,0\n", "rows 2 and 3"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "neither text"),

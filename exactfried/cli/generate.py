@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from exactfried.tables.generate import Resources
     from exactfried.tables.jobs import Job
 
+# The seconds and bytes that the program itself takes, beside the work.
+_WITH_COMPILED_CODE, _WITHOUT_COMPILED_CODE = (1.5, 215e6), (0.3, 50e6)
+
 
 def generate(
     k: Annotated[
@@ -107,10 +110,11 @@ def _predict(jobs: Sequence["Job"], resources: "Resources", style: str) -> None:
     records: list[dict[str, Any]] = []
     for job in jobs:
         threads = [(plan, resources.threads_for(plan)) for plan in job.plans]
+        startup_seconds, own_memory = _WITH_COMPILED_CODE if job.passes else _WITHOUT_COMPILED_CODE
         prediction = {
             "engine": job.plans[-1].engine,
-            "seconds": sum(plan.seconds(count or 1) for plan, count in threads),
-            "memory_bytes": round(max(plan.memory(count or 1) for plan, count in threads)),
+            "seconds": startup_seconds + sum(plan.seconds(count or 1) for plan, count in threads),
+            "memory_bytes": round(own_memory + max(plan.memory(count or 1) for plan, count in threads)),
             "bytes": round(job.file_size()),
             "fits": all(count for _, count in threads),
         }

@@ -56,7 +56,9 @@ def role_of(column: Column, columns: Sequence[Column]) -> Role:
     is_first = column is columns[0]
     has_numbers = not np.isnan(column.numbers).all()
     if column.is_words:  # One with some numbers is a treatment with bad cells, which reading will name.
-        return "label" if is_first or not has_numbers or _names_blocks(column.name) else "treatment"
+        if is_first or _names_blocks(column.name):
+            return "label"
+        return "treatment" if has_numbers else "unsure" if _is_amid_values(column, columns) else "label"
     if column.is_empty:
         return "label" if _names_blocks(column.name) else "treatment"
     if column.ordered:
@@ -84,6 +86,14 @@ def role_of(column: Column, columns: Sequence[Column]) -> Role:
     return (
         "label" if is_first and counts_up and numbers[0] <= 1 and len(numbers) >= _ENOUGH_ROWS else "unsure"
     )
+
+
+def _is_amid_values(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether a column of words stands where a treatment would, as one that is all "n.d." does."""
+    place = columns.index(column)
+    before, after = columns[place - 1], columns[place + 1 : place + 2]
+    follows_values = not before.is_words and role_of(before, columns) == "treatment"
+    return follows_values and (column.distinct == 1 or any(not other.is_words for other in after))
 
 
 def _stands_out(numbers: Array, others: Sequence[Column]) -> bool:

@@ -36,8 +36,6 @@ PRINTED_VALUES = {
 LARGEST_SHIFTS = tuple(map(Fraction, ("1", "2/3", "1/2", "1/3")))
 _HEADINGS = [f"{name} {what}" for what in ("error", "error %") for name in FAMILY]
 _ALPHA, _POWER = Fraction(1, 20), 0.9
-# Exact power is taken as in reach up to this many seconds for a row, so that all tables take a minute or two.
-_SECONDS_PER_ROW = 6.0
 
 
 class PaperTable(NamedTuple):
@@ -98,9 +96,7 @@ def size_table(store: Store, k: int) -> PaperTable:
     )
 
 
-def power_table(
-    store: Store, population: str, k: int, seconds_per_row: float = _SECONDS_PER_ROW
-) -> PaperTable:
+def power_table(store: Store, population: str, k: int) -> PaperTable:
     """Tables 7 to 14: each method's B for power 0.9, its estimate of the power, and the true power."""
     rows: list[list[str]] = []
     records = []
@@ -112,10 +108,9 @@ def power_table(
             store.progress(
                 f"Power for {population}, K={k}", len(rows) / (len(LARGEST_SHIFTS) * len(POWER_FUNCTIONS))
             )
-            planner = Planner(study, store, method)
-            result = planner.sample_size(_POWER)
+            result = Planner(study, store, method).sample_size(_POWER)
             if (result.test, result.b) not in known:
-                known[result.test, result.b] = _true_power(planner, result.test, result.b, seconds_per_row)
+                known[result.test, result.b] = _true_power(study, result.test, result.b)
             actual, how = known[result.test, result.b]
             label = f"{study.population.deviation:.4g} x ({', '.join(map(str, shifts))})"
             numbers = (
@@ -141,14 +136,12 @@ def power_table(
     return PaperTable(Grid(headings, grouped(rows, 1), title, notes, text_columns=[0, 1]), records)
 
 
-def _true_power(planner: Planner, test: str, b: int, seconds: float) -> tuple[float, str]:
+def _true_power(study: Study, test: str, b: int) -> tuple[float, str]:
     try:
-        if (exact := planner.cheap_true_power(Design(planner.study.k, b), seconds)) is not None:
-            return exact, "exact"
-    except OutOfReachError:  # Memory is short here.
-        pass
-    quiet = Store()
-    return Planner(planner.study, quiet, "monte-carlo", test, resamples=10**5).power(b).power, "monte-carlo"
+        result = Planner(study, Store(), "exact", test).power(b)
+    except OutOfReachError:
+        result = Planner(study, Store(), "monte-carlo", test, resamples=10**5).power(b)
+    return result.power, result.method
 
 
 def _power_error_figure(records: list[dict[str, Any]], k: int) -> Figure:
