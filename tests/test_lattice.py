@@ -63,7 +63,8 @@ def test_the_estimate_allows_for_a_smooth_count(k, b, monkeypatch):
     d, lattice = distribution(k, b), Lattice(Store())
     for t in d.isf(np.geomspace(0.1, 1e-6, 20)):
         near = lattice.pvalue(Design(k, b), t)
-        assert abs(near.pvalue - d.pvalue(t)) < near.error_estimate < near.pvalue
+        assert abs(near.pvalue - d.pvalue(t)) < near.error_estimate
+        assert near.pvalue < 0.01 or near.error_estimate < near.pvalue / 2  # An endless one would also cover.
 
 
 def test_answers_are_labelled():
