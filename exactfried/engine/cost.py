@@ -28,6 +28,7 @@ _WORTH_COMPILING = 1.2
 _WORTH_INTEGERS = 2.0
 _MOST_SPLIT_TREATMENTS = 20  # so that the orders of two halves multiply to less than 2^48
 _MOST_MASK_BITS = 30
+_HUGE_PAGE = 2**21  # about what a thread's arrays are rounded up by
 _CACHE_BYTES = 16e6  # Writing all over a larger layer waits on memory.
 _RESIDUE_SURCHARGE = 1.2  # of a split-block pass in residues, over one in floats
 
@@ -186,9 +187,10 @@ def _split_step(blocks: Blocks, b: int) -> _Sweep:
     scatter = 0 if last else k * (0.57 * float(new_rows @ new_columns) + 24 * new_states)
     scatter *= 1 + 0.2 * math.log2(max(1, 8 * new_states / _CACHE_BYTES))
     work = gather + permute + scatter + moves * half * (0.6 if last else 1.3 * half) + 5e5
-    shared = 8 * old.states() / (1 + old.folded) + 3.6 * k * (old.total * old.top + new.total * new.top)
+    index_cells = (k - 2) * (k - 3) / k * (old.total * old.top + new.total * new.top)
+    shared = 8 * (old.states() / (1 + old.folded) + index_cells)
     slice_memory = 9.5 * (rows * columns).max() * growth + 9 * (rows.max() * lower + columns.max() * upper)
-    return _Sweep(float(work) * _NANOSECOND, shared, float(8 * new_states + slice_memory))
+    return _Sweep(float(work) * _NANOSECOND, shared, float(8 * new_states + slice_memory + _HUGE_PAGE))
 
 
 def _split_block(blocks: Blocks, wanted: Sequence[int]) -> _Sweep:
