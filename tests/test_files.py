@@ -60,6 +60,7 @@ FORMS = {
     "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
     "stray spaces": CLEAN.replace(",", " , ").replace("\n", " \n"),
     "trailing commas": CLEAN.replace("\n", ",\n"),
+    "remarks": CLEAN.replace("\n", ",fine\n"),
     "minus sign": CLEAN.replace("-", "−"),
     "R's write.csv": prefixed('"",', [f'"{n}"' for n in range(1, 8)]),
     "R's write.table": prefixed("", range(1, 8)),

@@ -89,11 +89,11 @@ def role_of(column: Column, columns: Sequence[Column]) -> Role:
 
 
 def _is_amid_values(column: Column, columns: Sequence[Column]) -> bool:
-    """Whether a column of words stands where a treatment would, as one that is all "n.d." does."""
+    """Whether a column of words stands between values, as a treatment that is all "n.d." does."""
     place = columns.index(column)
     before, after = columns[place - 1], columns[place + 1 : place + 2]
     follows_values = not before.is_words and role_of(before, columns) == "treatment"
-    return follows_values and (column.distinct == 1 or any(not other.is_words for other in after))
+    return follows_values and any(not other.is_words for other in after)
 
 
 def _stands_out(numbers: Array, others: Sequence[Column]) -> bool:

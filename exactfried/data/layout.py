@@ -93,7 +93,9 @@ def _sort_columns(sheet: Sheet, block: Column | None) -> tuple[Column | None, li
         names = listed([quoted(column.name) if column.named else "the unnamed column" for column in guessed])
         tell = notes.say if all(column.is_words for column in guessed) else notes.warn
         tell(f"Read as labels, not as treatments: {names}.")
-    return block or max(labels, key=lambda column: column.distinct, default=None), treatments
+    # Remarks further right name no blocks, and may repeat.
+    naming = [column for column in labels if column is sheet.columns[0] or is_label_name(column.name)]
+    return block or max(naming, key=lambda column: column.distinct, default=None), treatments
 
 
 def _check_repeats(sheet: Sheet, block: Column, treatments: Sequence[Column], layout: Layout) -> None:
