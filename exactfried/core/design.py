@@ -14,6 +14,7 @@ from exactfried.core.errors import InputError
 
 Level: TypeAlias = float | str | Fraction
 Name = TypeVar("Name", bound=str)
+Whole = TypeVar("Whole", int, Ints)
 
 LARGEST_COUNT = 10**9
 MOST_DESIGNS = 20_000  # in one request
@@ -51,6 +52,13 @@ class Design:
     @property
     def rank_total(self) -> int:
         return self.b * self.k * (self.k + 1) // 2
+
+    def spread_of(self, sum_of_squares: Whole) -> Whole:
+        """From ΣR², which table files hold."""
+        return self.k * sum_of_squares - self.rank_total**2
+
+    def sum_of_squares(self, spread: Whole) -> Whole:
+        return (spread + self.rank_total**2) // self.k
 
 
 def designs_of(ks: Iterable[int], bs: Iterable[int]) -> dict[int, list[int]]:

@@ -71,6 +71,9 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() or char == "\xa0" else ascii(char)[1:-1] for char in text)
 
 
+def shortened(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def quoted(label: object, most: int = 40) -> str:
-    text = printable(str(label)[: most + 1])
-    return f'"{text if len(text) <= most else text[: most - 1] + "…"}"'
+    return f'"{shortened(printable(str(label)[: most + 1]), most)}"'

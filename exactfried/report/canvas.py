@@ -8,7 +8,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from exactfried.core.words import printable
+from exactfried.core.words import printable, shortened
 from exactfried.tables.atomic import write_whole
 
 # Okabe and Ito's palette, which people with colour blindness can tell apart. Dashes and markers differ too.
@@ -43,8 +43,7 @@ def new_figure(
 
 def literal(label: str, most: int = 30) -> str:
     """A user's label, which Matplotlib must not read as mathematics."""
-    text = printable(label)
-    return (text if len(text) <= most else f"{text[: most - 1]}…").replace("$", r"\$")
+    return shortened(printable(label), most).replace("$", r"\$")
 
 
 def image_of(figure: Figure, kind: str, dpi: int = 150) -> bytes:

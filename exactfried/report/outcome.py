@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from exactfried.core.probability import probability_text
-from exactfried.core.words import counted, joined, listed, printable
+from exactfried.core.words import counted, joined, listed, printable, shortened
 from exactfried.inference.pairwise import Comparison
 from exactfried.inference.result import FriedmanResult
 from exactfried.report.grid import Grid, fixed, latex_text, markdown_text, never_zero
@@ -53,7 +53,7 @@ def outcome_rows(result: FriedmanResult) -> list[dict[str, Any]]:
 
 
 def outcome_text(result: FriedmanResult, style: str) -> str:
-    names = listed([_short(name) for name in result.mean_ranks], 11)
+    names = listed([shortened(name) for name in result.mean_ranks], 11)
     reading = f"{result.k} treatments: {names}; {counted(result.b, 'block')}{', with ties' * result.has_ties}"
     verdict = {True: "the treatments differ", False: "no difference is shown", None: "there is no decision"}
     statistic = f"T = {result.statistic:.6g}{' (corrected for ties)' * result.has_ties}"
@@ -80,10 +80,6 @@ def _lines(lines: Sequence[str], style: str) -> str:
         }
         return "\n".join(textwrap.fill(printable(line), _SCREEN_WIDTH, **options) for line in lines)
     return "\n\n".join(map(markdown_text if style == "markdown" else latex_text, lines))
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= 40 else f"{name[:39]}…"
 
 
 def _disagreements(result: FriedmanResult) -> list[str]:
@@ -116,7 +112,7 @@ def _approximations_grid(result: FriedmanResult) -> Grid:
 
 def _ranks_line(mean_ranks: dict[str, float]) -> str:
     entries = [
-        f"{_short(name)} {rank:.2f}" for name, rank in sorted(mean_ranks.items(), key=lambda item: item[1])
+        f"{shortened(name)} {rank:.2f}" for name, rank in sorted(mean_ranks.items(), key=lambda item: item[1])
     ]
     if len(entries) > _MOST_RANKS_SHOWN:
         half = _MOST_RANKS_SHOWN // 2
@@ -135,8 +131,8 @@ def _ranks_grid(mean_ranks: dict[str, float]) -> Grid:
 def _pairwise_grid(comparisons: Sequence[Comparison], alpha: float) -> Grid:
     rows = [
         [
-            _short(one.first),
-            _short(one.second),
+            shortened(one.first),
+            shortened(one.second),
             f"{one.difference:.12g}",
             probability_text(one.log_pvalue),
             probability_text(one.log_adjusted_pvalue),

@@ -55,7 +55,7 @@ def _row_faults(design: Design, rows: Array) -> list[str]:
     """What can be checked without the law."""
     rows = np.sort(rows, order="alpha")
     found = rows[rows["sum_of_squares"] > 0]
-    values = (design.k * found["sum_of_squares"] - design.rank_total**2) * float(design.unit)
+    values = design.spread_of(found["sum_of_squares"]) * float(design.unit)
     checks = {
         "size (above alpha)": np.all((found["size"] > 0) & (found["size"] <= found["alpha"])),
         "order of the critical values": np.all(np.diff(found["value"]) <= 0)

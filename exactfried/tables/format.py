@@ -44,7 +44,7 @@ def critical_rows(law: Law, levels: Sequence[Fraction] = LEVELS) -> Array:
             if spread is None:
                 row += [math.nan, math.nan, 0]
             else:
-                row += [float(spread * design.unit), size, (spread + design.rank_total**2) // design.k]
+                row += [float(spread * design.unit), size, design.sum_of_squares(spread)]
         rows.append((*row, law.arithmetic))
     return np.array(rows, CRITICAL_ROW)
 
@@ -72,9 +72,8 @@ def _seal(image: bytes) -> bytes:
 
 
 def _write_law(group: Any, law: Law) -> None:
-    design = law.design
     group.attrs["arithmetic"] = np.bytes_(law.arithmetic)
-    _write_array(group, "sum_of_squares", (law.spreads + design.rank_total**2) // design.k)
+    _write_array(group, "sum_of_squares", law.design.sum_of_squares(law.spreads))
     if isinstance(law, IntegerLaw):
         width = (max(law.counts).bit_length() + 7) // 8
         digits = b"".join(count.to_bytes(width, "big") for count in law.counts)
@@ -132,7 +131,7 @@ class TableFile:
 
     def law(self, b: int) -> Law:
         design, group = Design(self.k, b), self._file[f"b{b}"]
-        spreads = self.k * group["sum_of_squares"][()] - design.rank_total**2
+        spreads = design.spread_of(np.asarray(group["sum_of_squares"]))
         if "counts" in group:
             digits, width = group["counts"][()].tobytes(), group["counts"].shape[1]
             counts = [int.from_bytes(digits[at : at + width], "big") for at in range(0, len(digits), width)]
@@ -147,9 +146,6 @@ class TableFile:
             return None
         for row in self.rows[(self.rows["b"] == b) & (self.rows["alpha"] == float(level))]:
             squares, size = int(row[_PREFIXES[rule] + "sum_of_squares"]), float(row[_PREFIXES[rule] + "size"])
-            spread, arithmetic = (
-                self.k * squares - Design(self.k, b).rank_total ** 2,
-                row["arithmetic"].decode(),
-            )
+            spread, arithmetic = Design(self.k, b).spread_of(squares), row["arithmetic"].decode()
             return Critical(spread, size, arithmetic) if squares else Critical(None, None, arithmetic)
         return None
