@@ -17,7 +17,7 @@ from exactfried.core.arrays import Floats
 from exactfried.core.pvalue import PValue
 from exactfried.inference.methods import Settings, answer
 from exactfried.inference.problems.friedman import Friedman
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 from exactfried.tables.store import Store
 
 KNOWN = {

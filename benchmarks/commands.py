@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.processes import Finished, run_measured
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 
 TIED_DATA = Path(__file__).parents[2] / "shared" / "datasets" / "garcia_herrera_accuracy.csv"
 REFUSED = "pvalue -k 1000000 -b 5 1"

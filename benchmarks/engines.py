@@ -13,8 +13,8 @@ from pathlib import Path
 from benchmarks.contenders import recipe_of
 from benchmarks.processes import run_measured
 from benchmarks.timings import ROOT, Measured, design_text, measure
-from exactfried.engine.cost.machine import cores
-from exactfried.report.grid import Grid
+from exactfried.core.machine import cores
+from exactfried.report.formats.grid import Grid
 
 PEERS = {
     "textbook C++": [(3, 300), (4, 60), (5, 20), (6, 10)],

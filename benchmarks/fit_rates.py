@@ -16,7 +16,7 @@ from exactfried.engine.cost.recipes import log_droppable, recipe_with
 from exactfried.engine.cost.sizes import Layers
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 
 # (K, B, points on the rating scale or 0 for no ties, whether trimmed), by the prefix of the rates.
 DESIGNS: dict[str, tuple[str, list[tuple[int, int, int, bool]]]] = {

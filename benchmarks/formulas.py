@@ -4,7 +4,7 @@ import pandas as pd
 
 from exactfried import approximation_errors
 from exactfried.approx.findings import distance, keeps_size
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 from exactfried.tables.store import Store
 
 FORMULAS = ["chi2", "FR", "FM", "FL"]

@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.contenders import recipe_of
 from benchmarks.processes import run_measured
 from benchmarks.timings import design_text, measure
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 
 BESIDE_SWEEPS = [(3, 5000), (4, 400), (5, 100), (6, 35), (7, 18), (8, 10)]
 ALONE = [(10, 12), (10, 30), (12, 30)]

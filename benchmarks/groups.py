@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.processes import Finished, run_measured
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 
 _BLOCKS, _WARM_UP = 10, 600
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.processes import run_measured
 from exactfried import friedman_test
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 
 # K, B, the spread of the treatments' means, and the decimals that are kept.
 _CASES = [(3, 30, 1, 1), (4, 12, 1, 1), (3, 200, 0.4, 6), (4, 30, 1, 6), (5, 8, 1.5, 6), (20, 100, 1, 6)]

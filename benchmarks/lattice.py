@@ -18,7 +18,7 @@ from exactfried.core.design import Design
 from exactfried.core.law import Law
 from exactfried.core.pvalue import PValue
 from exactfried.engine.cost.recipes import Need
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 from exactfried.tables.store import Store
 
 VALIDATION = {5: range(25, 51), 6: range(15, 31), 7: range(11, 17)}

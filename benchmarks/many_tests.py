@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import friedmanchisquare
 
 from exactfried import friedman_test, friedman_tests
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 
 
 def main() -> None:

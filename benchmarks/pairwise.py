@@ -15,7 +15,7 @@ from scipy import stats
 
 from benchmarks.processes import run_measured
 from exactfried.inference.pairwise.signed_ranks import signed_rank_tests
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 
 K, B = 40, 112
 

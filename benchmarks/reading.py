@@ -19,7 +19,7 @@ from scipy.stats import friedmanchisquare
 
 from benchmarks.processes import run_measured
 from exactfried import friedman_test
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 
 MILLION = 10**6
 _VALUES = np.random.default_rng(0).random((6, 3)).round(3)

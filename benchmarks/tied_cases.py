@@ -11,7 +11,7 @@ import numpy as np
 
 from exactfried.approx.ties import Ties
 from exactfried.core.arrays import Array, Floats
-from exactfried.engine.cost.machine import cores
+from exactfried.core.machine import cores
 from exactfried.engine.cost.recipes import Need, recipe_for
 from exactfried.engine.solve import solve
 from exactfried.inference.ranking import Ranks

@@ -19,7 +19,7 @@ from exactfried.approx.family import FL
 from exactfried.approx.lattice import Lattice
 from exactfried.approx.lattice_law import LatticeLaw
 from exactfried.core.pvalue import PValue
-from exactfried.report.grid import Grid
+from exactfried.report.formats.grid import Grid
 from exactfried.tables.store import Store
 
 EDGE = {4: (50, 100, 150, 200), 5: (20, 28, 32, 36), 6: (14, 15, 16)}

@@ -1,7 +1,7 @@
 """Programs written against a release keep working: nothing of its surface may go."""
 
 from exactfried.planning import cross_checks, proofs
-from exactfried.report import paper
+from exactfried.report.planning import paper
 from tests import surface
 from tests.support import ROOT
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from exactfried.core.law import Rule
     from exactfried.inference.methods import Settings
     from exactfried.inference.problems import Answer
-    from exactfried.report.critical import Tabulated
+    from exactfried.report.tables.critical import Tabulated
     from exactfried.tables.store import Store
 
 
@@ -178,8 +178,8 @@ def critical_values(
     """
     from exactfried.core.design import designs_of, read_choice, read_level, several
     from exactfried.core.law import RULES
-    from exactfried.report.critical import TABULATED
     from exactfried.report.lookups import list_records
+    from exactfried.report.tables.critical import TABULATED
 
     designs, levels = designs_of(several(k), several(b)), list(dict.fromkeys(map(read_level, several(alpha))))
     tabulated, chosen_rule = read_choice(statistic, TABULATED, "statistic"), read_choice(rule, RULES, "rule")

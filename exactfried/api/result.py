@@ -9,10 +9,10 @@ from exactfried.core.design import read_choice
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import quoted
 from exactfried.inference.outcome import Outcome
-from exactfried.report import groups, notebook
-from exactfried.report.sentence import sentence
-from exactfried.report.summary import default_label, summary_text
-from exactfried.report.treatments import paper_grid
+from exactfried.report.results import groups, notebook
+from exactfried.report.results.sentence import sentence
+from exactfried.report.results.summary import default_label, summary_text
+from exactfried.report.results.treatments import paper_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +100,7 @@ class FriedmanResult(Outcome):
         >>> result = friedman_test([[1, 2, 3]] * 4, posthoc="range")
         >>> ax = result.diagram(Figure(figsize=(4, 2)).subplots())
         """
-        from exactfried.report.diagram import draw_diagram  # It loads Matplotlib.
+        from exactfried.report.results.diagram import draw_diagram  # It loads Matplotlib.
 
         return draw_diagram(self._tested(), ax, title, caption)
 

@@ -26,7 +26,7 @@ def calculator(
       exactfried calculator --out friedman.html
     """
     from exactfried.core.atomic import write_whole
-    from exactfried.report.calculator.page import build_calculator
+    from exactfried.report.calculator.build import build_calculator
     from exactfried.tables.reach import designs_text
 
     if out.suffix.lower() not in (".html", ".htm"):

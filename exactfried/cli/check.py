@@ -32,8 +32,7 @@ def check(
       exactfried check my-tables
       exactfried check --recompute -k 3-4 -b 2-10
     """
-    from exactfried.core import progress
-    from exactfried.engine.cost import budget
+    from exactfried.core import budget, progress
     from exactfried.tables.check import blocks_in, differences, faults_in
     from exactfried.tables.format import TableFile
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 from exactfried.report.progress_bar import progress_bar, tell
 
 if TYPE_CHECKING:
-    from exactfried.report.grid import Grid
+    from exactfried.report.formats.grid import Grid
     from exactfried.tables.store import Store
 
 __all__ = ["print_json", "print_table", "progress_bar", "tell", "working"]
 
 
 def print_json(document: Any) -> None:
-    from exactfried.report.grid import json_text
+    from exactfried.report.formats.grid import json_text
 
     print(json_text(document))
 
@@ -23,7 +23,7 @@ def print_json(document: Any) -> None:
 def print_table(
     style: str, records: Callable[[], Sequence[Mapping[str, Any]]], grid: Callable[[], "Grid"]
 ) -> None:
-    from exactfried.report.grid import csv_text, json_text
+    from exactfried.report.formats.grid import csv_text, json_text
 
     print(
         json_text(records())

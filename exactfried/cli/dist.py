@@ -49,13 +49,13 @@ def dist(
       exactfried dist -k 5 -b 10 --plot distribution.png
       exactfried dist --data scores.csv
     """
+    from exactfried.core import budget
     from exactfried.core.design import Design
     from exactfried.core.law import IntegerLaw
-    from exactfried.engine.cost import budget
     from exactfried.engine.cost.recipes import WHOLE_LAW, Need
     from exactfried.engine.cost.sizes import Layers
     from exactfried.engine.scores import Blocks
-    from exactfried.report.critical import law_grid, law_records
+    from exactfried.report.tables.critical import law_grid, law_records
     from exactfried.tables.shipped import FOURIER_TAIL
 
     protect_inputs([plot], data, tables)
@@ -84,9 +84,10 @@ def dist(
         )
     has_ties = bool(given and given.has_ties)
     if plot:
-        from exactfried.report import canvas, figures
+        from exactfried.report.formats import canvas
+        from exactfried.report.tables.figure import law_figure
 
-        canvas.save(figures.law_figure(law, as_w, has_ties), plot)
+        canvas.save(law_figure(law, as_w, has_ties), plot)
     if style == "json":
         total = law.total if isinstance(law, IntegerLaw) else None
         label = {"method": "exact", "arithmetic": law.arithmetic, "total": total, "complete": law.complete}

@@ -65,12 +65,12 @@ def errors(
       exactfried errors --data scores.csv
     """
     from exactfried.approx.accuracy import choose_approximations, measure
-    from exactfried.report.error_tables import errors_grid
+    from exactfried.report.accuracy.error_tables import errors_grid
 
     levels, table = options.read_levels(alpha), given_table(data, reading, k, b)
     if statistic == "range":
         from exactfried.inference.pairwise.range_table import nemenyi_rows
-        from exactfried.report.range_tables import nemenyi_grid
+        from exactfried.report.tables.range_tables import nemenyi_grid
 
         if at is not None or scale or table:
             raise InputError("--data, --at and --scale are for T. Leave them out for the range.")

@@ -116,7 +116,7 @@ def _record(job: "Job") -> dict[str, Any]:
 
 
 def _predict(jobs: Sequence["Job"], resources: "Resources", style: str) -> None:
-    from exactfried.report.grid import Grid
+    from exactfried.report.formats.grid import Grid
 
     records: list[dict[str, Any]] = []
     for job in jobs:

@@ -20,7 +20,7 @@ def paper(
     """
     from exactfried.core.atomic import write_whole
     from exactfried.core.design import read_choice
-    from exactfried.report.paper import paper_files
+    from exactfried.report.planning.paper import paper_files
 
     kind, written = read_choice(kind, options.FIGURE_KINDS, "figure format"), []
     out.mkdir(parents=True, exist_ok=True)

@@ -92,7 +92,7 @@ def _answer(
 ) -> None:
     from exactfried.planning.plan import Plan, scale_doubt, warn_of_doubts
     from exactfried.planning.planner import SCALED_METHODS
-    from exactfried.report.plans import plan_text
+    from exactfried.report.planning.plans import plan_text
 
     request, methods, answers, refusals = _request(given, reading), _methods(given), [], []
     with working(given.tables) as store:
@@ -168,7 +168,8 @@ def _numbers(text: str | None, name: str) -> list[float] | None:
 
 
 def _draw(answers: Sequence[tuple["Plan", "PowerResult"]], target: float | None, path: Path) -> None:
-    from exactfried.report import canvas, figures
+    from exactfried.report.formats import canvas
+    from exactfried.report.planning.figure import power_figure
 
     results = [result for _, result in answers]
     last = min(max(12, int(1.5 * max(result.b for result in results))), 10**9)
@@ -178,4 +179,4 @@ def _draw(answers: Sequence[tuple["Plan", "PowerResult"]], target: float | None,
     curves: dict[str, list[float]] = {}
     for plan, _ in answers:
         curves |= plan.curves(blocks, with_checks=len(answers) == 1)
-    canvas.save(figures.power_figure(blocks, curves, results, target), path)
+    canvas.save(power_figure(blocks, curves, results, target), path)

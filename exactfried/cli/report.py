@@ -30,8 +30,8 @@ def report(
     """
     from exactfried.core.atomic import write_whole
     from exactfried.core.design import read_choice
-    from exactfried.report import canvas
-    from exactfried.report.page import build_page
+    from exactfried.report.accuracy.document import build_page
+    from exactfried.report.formats import canvas
 
     levels, kind = options.read_levels(alpha), read_choice(kind, options.FIGURE_KINDS, "figure format")
     protect_inputs([out], tables=tables)

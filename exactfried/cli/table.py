@@ -76,8 +76,8 @@ def table(
     from exactfried.core.atomic import write_whole
     from exactfried.core.design import read_choice
     from exactfried.core.law import RULES
-    from exactfried.report.critical import TABULATED
     from exactfried.report.lookups import grid_file, list_text
+    from exactfried.report.tables.critical import TABULATED
 
     designs, levels = options.read_designs(k, b), options.read_levels(alpha)
     chosen_rule, tabulated = read_choice(rule, RULES, "rule"), read_choice(statistic, TABULATED, "statistic")

@@ -95,7 +95,7 @@ def test(
     from exactfried.inference.groups import run_groups
     from exactfried.inference.methods import Settings
     from exactfried.inference.pairwise.posthoc import Request
-    from exactfried.report.groups import group_path
+    from exactfried.report.results.groups import group_path
 
     if plot and diagram and plot.resolve() == diagram.resolve():
         raise InputError("--plot and --diagram name the same file, so one would overwrite the other.")
@@ -120,7 +120,7 @@ def test(
         ]
         protect_inputs(figure_paths, file)
         if diagram:
-            from exactfried.report.diagram import check_drawable, save_diagram
+            from exactfried.report.results.diagram import check_drawable, save_diagram
 
             check_drawable(max(len(table.treatments) for table in read))
         laws = {}
@@ -138,9 +138,10 @@ def test(
         if diagram:
             save_diagram(result, group_path(diagram, place, result.group), not no_title, not no_caption)
         if plot:
-            from exactfried.report import canvas, figures
+            from exactfried.report.formats import canvas
+            from exactfried.report.results.figure import outcome_figure
 
-            figure = figures.outcome_figure(result, laws[result.group], not no_title)
+            figure = outcome_figure(result, laws[result.group], not no_title)
             canvas.save(figure, group_path(plot, place, result.group))
     _show(results, style, details)
 
@@ -159,7 +160,7 @@ def _doubt_order(tables: list["Table"], words: list[str]) -> None:
 
 def _show_reading(tables: list["Table"], digits: int | None, style: str) -> None:
     """Beside JSON or CSV it goes to standard error, so that programs can still read the output."""
-    from exactfried.report.reading import reading_text
+    from exactfried.report.results.reading import reading_text
 
     if style in ("json", "csv"):
         print(reading_text(tables, digits, "text"), file=sys.stderr)
@@ -168,8 +169,8 @@ def _show_reading(tables: list["Table"], digits: int | None, style: str) -> None
 
 
 def _show(results: list["Outcome"], style: str, details: bool) -> None:
-    from exactfried.report import groups, outcome, summary
-    from exactfried.report.grid import csv_text
+    from exactfried.report.formats.grid import csv_text
+    from exactfried.report.results import groups, outcome, summary
 
     first, is_grouped = results[0], results[0].group is not None
     if is_grouped and style in ("json", "csv"):

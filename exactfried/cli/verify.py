@@ -24,7 +24,7 @@ def verify(
     from exactfried.core.atomic import write_whole
     from exactfried.planning.cross_checks import numerical_claims
     from exactfried.planning.proofs import symbolic_claims
-    from exactfried.report.derivations import derivations_latex
+    from exactfried.report.planning.derivations import derivations_latex
 
     claims = []
     for claim in itertools.chain(symbolic_claims(), numerical_claims()):

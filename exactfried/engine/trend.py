@@ -14,8 +14,8 @@ from functools import cached_property
 import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.budget import FREE, Cost
 from exactfried.engine.convolution import SymmetricSums
-from exactfried.engine.cost.budget import FREE, Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.passes import ignore_progress
 

@@ -6,12 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactfried.core import progress
+from exactfried.core import budget, progress
 from exactfried.core.critical import CriticalValue
 from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError
 from exactfried.core.law import Rule
-from exactfried.engine.cost import budget
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.cost.recipes import Need
 from exactfried.engine.scores import Blocks, Statistic

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from exactfried.core import progress
+from exactfried.core import budget, machine, progress
 from exactfried.core.arrays import Array, Ints
 from exactfried.core.exceptions import InputError, OutOfReachError
 from exactfried.core.pvalue import PValue
-from exactfried.engine.cost import budget, machine
 from exactfried.engine.passes import run_threads
 from exactfried.inference.problems import Problem
 

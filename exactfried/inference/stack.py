@@ -6,12 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactfried.core import progress
+from exactfried.core import budget, progress
 from exactfried.core.arrays import Array, Floats
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.words import counted
 from exactfried.data.table import Table
-from exactfried.engine.cost import budget
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.inference import methods
 from exactfried.inference.methods import Settings, auto

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from exactfried.approx.family import FAMILY, Approximation
-from exactfried.core import progress
+from exactfried.core import budget, progress
+from exactfried.core.budget import Cost
 from exactfried.core.design import Design, Level, read_choice, whole_number
 from exactfried.core.exceptions import InputError, warn
 from exactfried.core.formula_names import full_name
-from exactfried.engine.cost import budget
-from exactfried.engine.cost.budget import Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.inference import monte_carlo
 from exactfried.planning import true_power

@@ -15,12 +15,11 @@ import numpy as np
 from scipy import special
 
 from exactfried.approx.family import FL, Approximation
-from exactfried.core import progress
+from exactfried.core import budget, progress
 from exactfried.core.arrays import Floats, Ints
+from exactfried.core.budget import Cost
 from exactfried.core.design import Design, Level
 from exactfried.core.exceptions import InputError, OutOfReachError
-from exactfried.engine.cost import budget
-from exactfried.engine.cost.budget import Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.inference import monte_carlo
 from exactfried.planning.result import PowerResult

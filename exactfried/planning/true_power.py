@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from exactfried.approx.family import Approximation
+from exactfried.core import budget, machine
 from exactfried.core.arrays import Floats, Ints
+from exactfried.core.budget import Cost
 from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError
-from exactfried.engine.cost import budget, machine
-from exactfried.engine.cost.budget import Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.cost.sizes import bounded_exp
 from exactfried.planning.study import Study

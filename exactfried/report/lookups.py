@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from exactfried.core.critical import CriticalValue
 from exactfried.core.design import Design
 from exactfried.core.law import Rule
-from exactfried.report.critical import Tabulated, critical_grid, critical_records
-from exactfried.report.grid import csv_text, json_text
+from exactfried.report.formats.grid import csv_text, json_text
 from exactfried.report.pvalues import pvalue_record, pvalue_text
-from exactfried.report.range_tables import range_grid, range_records
+from exactfried.report.tables.critical import Tabulated, critical_grid, critical_records
+from exactfried.report.tables.range_tables import range_grid, range_records
 
 if TYPE_CHECKING:
     from exactfried.inference.problems import Answer
@@ -46,12 +46,12 @@ def list_text(cells: Sequence[CriticalValue], statistic: Tabulated, rule: Rule, 
 def grid_file(
     cells: Sequence[CriticalValue], statistic: Tabulated, rule: Rule, has_sizes: bool, kind: str
 ) -> str | bytes:
-    from exactfried.report.book import latex, plain
-    from exactfried.report.book.pages import pages_of
+    from exactfried.report.tables.book import latex, plain
+    from exactfried.report.tables.book.pages import pages_of
 
     pages = pages_of(cells, statistic, rule, has_sizes)
     if kind == "xlsx":
-        from exactfried.report.book.workbook import book_workbook
+        from exactfried.report.tables.book.workbook import book_workbook
 
         return book_workbook(pages)
     writers = {"text": plain.book_text, "markdown": plain.book_markdown, "csv": plain.book_csv}

@@ -7,7 +7,7 @@ from exactfried.core.formula_names import KNOWN_AS
 from exactfried.core.probability import error_text, fraction_text, known_digits, rounded_text
 from exactfried.core.pvalue import PValue
 from exactfried.core.words import counted
-from exactfried.report.grid import never_zero
+from exactfried.report.formats.grid import never_zero
 
 _LONGEST_FRACTION = 10**12
 

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from exactfried.engine.cost import budget, machine
+from exactfried.core import budget, machine
 from exactfried.engine.cost.recipes import Need, Recipe, counting_recipe, goal_for, recipe_within
 from exactfried.engine.scores import Blocks
 from exactfried.tables.format import LEVELS

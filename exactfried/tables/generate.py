@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from exactfried.core import budget, machine
 from exactfried.core.exceptions import OutOfReachError, TableError, warn
 from exactfried.core.words import bytes_text, counted
-from exactfried.engine.cost import budget, machine
 from exactfried.engine.cost.recipes import Recipe
 from exactfried.tables.checkpoints import Checkpoints, discard_partials
 from exactfried.tables.format import TableFile, write_table

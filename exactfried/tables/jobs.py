@@ -9,12 +9,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from exactfried.core import budget
 from exactfried.core.arrays import Array
 from exactfried.core.design import Design
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.fourier_law import FourierLaw
 from exactfried.core.law import Law, UndecidedError
-from exactfried.engine.cost import budget
 from exactfried.engine.cost.recipes import (
     IN_INTEGERS,
     Need,

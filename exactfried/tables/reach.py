@@ -5,9 +5,9 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
+from exactfried.core import budget, machine
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.words import ranges_text
-from exactfried.engine.cost import budget, machine
 from exactfried.engine.cost.recipes import Need, Recipe, counting_recipes, untied_recipes
 
 Grid: TypeAlias = Mapping[int, Sequence[int]]  # ascending numbers of blocks, by K

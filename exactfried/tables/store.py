@@ -9,13 +9,12 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TypeAlias
 
-from exactfried.core import progress
+from exactfried.core import budget, progress
 from exactfried.core.critical import CriticalValue
 from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError, TableError, warn
 from exactfried.core.fourier_law import FourierLaw
 from exactfried.core.law import Law, Rule, UndecidedError
-from exactfried.engine.cost import budget
 from exactfried.engine.cost.recipes import (
     WHOLE_LAW,
     Need,

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from exactfried import friedman_test, friedman_tests
+from exactfried.core import budget
 from exactfried.core.pvalue import PValue
-from exactfried.engine.cost import budget
 from exactfried.engine.cost.recipes import Need, cheapest_recipe, recipe_for
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve

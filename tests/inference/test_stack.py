@@ -90,8 +90,8 @@ def test_too_much_work_is_refused_before_any_is_done():
 def test_auto_approximates_where_the_fourier_engine_would_take_too_long_for_all(monkeypatch):
     tables = np.random.default_rng(0).integers(0, 7, (4, 30, 7))
     assert (friedman_tests(tables[:1]).method == "exact").all()
-    monkeypatch.setattr("exactfried.engine.cost.budget.TIME_LIMIT", 0.45)
-    monkeypatch.setattr("exactfried.engine.cost.machine.cores", lambda: 1)
+    monkeypatch.setattr("exactfried.core.budget.TIME_LIMIT", 0.45)
+    monkeypatch.setattr("exactfried.core.machine.cores", lambda: 1)
     assert (friedman_tests(tables).method == "lattice").all()
 
 

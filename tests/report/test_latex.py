@@ -5,9 +5,9 @@ from collections import Counter
 import pytest
 
 from exactfried.planning.proofs import Claim
-from exactfried.report.derivations import derivations_latex
-from exactfried.report.grid import Grid
-from exactfried.report.latex_text import latex_paragraph, latex_text
+from exactfried.report.formats.grid import Grid
+from exactfried.report.formats.latex_text import latex_paragraph, latex_text
+from exactfried.report.planning.derivations import derivations_latex
 from tests.support import cli
 
 LABELS = ["TNF-α", "dose ≥ 5 µg", "CO₂ m⁻²", "[a]_b&50%#$", "Łódź café ą", "对照 Жук 😀", "x" * 60, "W" * 39]

@@ -6,7 +6,7 @@ import pytest
 
 from exactfried.approx.family import FAMILY
 from exactfried.core.design import Design
-from exactfried.report import paper
+from exactfried.report.planning import paper
 from exactfried.tables.store import Store
 from tests.support import cli_json, shared_rows
 

@@ -7,7 +7,7 @@ import pytest
 
 from exactfried import ExactfriedWarning, friedman_test
 from exactfried.core.pvalue import PValue
-from exactfried.report.sentence import apa_probability
+from exactfried.report.results.sentence import apa_probability
 from tests.support import ROOT, cli, cli_json
 
 TABLE = [[1, 2, 3], [1, 2, 3], [2, 1, 3]]  # T = 14/3, which 7 of 36 rankings reach

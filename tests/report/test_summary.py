@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 
 from exactfried import InputError, friedman_test
 from exactfried.inference.pairwise import Comparison
-from exactfried.report.figures import outcome_figure
-from exactfried.report.grid import text_width
+from exactfried.report.formats.grid import text_width
+from exactfried.report.results.figure import outcome_figure
 from tests.support import ROOT, cli
 
 SCORES = ROOT / "docs" / "examples" / "scores.csv"

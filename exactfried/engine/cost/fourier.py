@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactfried.engine.cost.budget import AUTO_WORK
+from exactfried.core.budget import AUTO_WORK
 from exactfried.engine.cost.rates import NANOSECOND, RATES
 from exactfried.engine.cost.sweeps import Goal, Sweep, SweepCost
 from exactfried.engine.fourier.folding import Folding, coset, limit_for, variance

@@ -11,10 +11,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from exactfried.core.budget import TIME_LIMIT, Cost
 from exactfried.core.design import MOST_DESIGNS
 from exactfried.core.law import ENCLOSURE, Counting, Law
 from exactfried.engine.cost import sweeps
-from exactfried.engine.cost.budget import TIME_LIMIT, Cost
 from exactfried.engine.cost.engines import ENGINES, Engine
 from exactfried.engine.cost.rates import NANOSECOND, RATES, Rates
 from exactfried.engine.cost.sizes import Layers, log_orders

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactfried.core import budget, machine
 from exactfried.core.exceptions import OutOfReachError
-from exactfried.engine.cost import budget, machine
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.incomplete.blocks import Block, IncompleteBlocks
 from exactfried.engine.scores import count_orders

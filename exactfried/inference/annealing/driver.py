@@ -10,9 +10,9 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from exactfried.core import budget
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.words import duration_text
-from exactfried.engine.cost import budget
 from exactfried.inference.annealing.runs import Course, Estimate, Runs
 from exactfried.inference.annealing.schedule import Chain, Schedule, pilot
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactfried.core import machine
 from exactfried.core.arrays import Floats, Ints
-from exactfried.engine.cost import machine
 from exactfried.engine.passes import run_threads
 from exactfried.inference.annealing.schedule import Chain, Schedule
 

@@ -9,12 +9,11 @@ from fractions import Fraction
 import numpy as np
 from scipy import special
 
-from exactfried.core import progress
+from exactfried.core import budget, progress
 from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.budget import Cost
 from exactfried.core.exceptions import InputError
 from exactfried.data.table import Table
-from exactfried.engine.cost import budget
-from exactfried.engine.cost.budget import Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.incomplete.blocks import IncompleteBlocks
 from exactfried.inference.incomplete.ranking import mean_ranks

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from exactfried.core import budget
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.probability import bound_text
 from exactfried.core.pvalue import PValue
 from exactfried.core.words import duration_text
-from exactfried.engine.cost import budget
 from exactfried.inference.methods import named
 from exactfried.inference.methods.settings import Settings
 from exactfried.inference.problems import Answer, Problem

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactfried.approx.normal_range import dunn_log_tails
+from exactfried.core import budget
 from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.budget import Cost
 from exactfried.engine.convolution import SymmetricSums
-from exactfried.engine.cost import budget
-from exactfried.engine.cost.budget import Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.inference.methods import Settings
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings

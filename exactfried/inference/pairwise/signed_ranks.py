@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from exactfried.core import budget
 from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.budget import Cost
 from exactfried.core.progress import reporter
 from exactfried.core.words import duration_text
-from exactfried.engine.cost import budget
-from exactfried.engine.cost.budget import Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.passes import ignore_progress
 from exactfried.inference.methods import Settings

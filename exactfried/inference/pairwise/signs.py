@@ -10,11 +10,10 @@ from fractions import Fraction
 import numpy as np
 from scipy import special
 
-from exactfried.core import progress
+from exactfried.core import budget, progress
 from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.budget import Cost
 from exactfried.engine.convolution import SymmetricSums
-from exactfried.engine.cost import budget
-from exactfried.engine.cost.budget import Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.inference.methods import Settings
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
 
     from exactfried.approx.lattice import Lattice
     from exactfried.core.arrays import Array
+    from exactfried.core.budget import Cost
     from exactfried.core.law import Law
     from exactfried.core.pvalue import PValue
-    from exactfried.engine.cost.budget import Cost
     from exactfried.inference.annealing.schedule import Chain
     from exactfried.inference.monte_carlo import Sample
     from exactfried.tables.store import Store

@@ -2,11 +2,11 @@
 
 import math
 
+from exactfried.core import budget
+from exactfried.core.budget import Cost
 from exactfried.core.design import Design
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.law import Law
-from exactfried.engine.cost import budget
-from exactfried.engine.cost.budget import Cost
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.cost.recipes import Need
 from exactfried.engine.scores import Blocks

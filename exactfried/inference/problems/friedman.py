@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from exactfried.core import budget
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.pvalue import PValue
 from exactfried.core.unanimity import log_unanimous_share, unanimous_share
-from exactfried.engine.cost import budget
 from exactfried.engine.cost.recipes import IN_INTEGERS, Need
 from exactfried.inference.annealing import MOST_CELLS
 from exactfried.inference.problems import Answer, Problem, complete

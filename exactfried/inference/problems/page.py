@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactfried.core import progress
+from exactfried.core import budget, progress
 from exactfried.core.arrays import Array, Floats
 from exactfried.core.exceptions import InputError
 from exactfried.core.pvalue import PValue
@@ -14,7 +14,6 @@ from exactfried.core.words import listed, quoted
 from exactfried.data.options import split_names
 from exactfried.data.table import Table, find_name, places_of
 from exactfried.data.wildcards import expanded
-from exactfried.engine.cost import budget
 from exactfried.engine.trend import TrendSums, centred_places
 from exactfried.inference.problems import USE_AUTO, Answer, Problem, complete
 from exactfried.inference.ranking import Ranks

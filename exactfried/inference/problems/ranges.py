@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from exactfried.core import budget
 from exactfried.core.arrays import Array, Ints
 from exactfried.core.design import Design
 from exactfried.core.law import IntegerLaw, Law, UndecidedError
 from exactfried.core.pvalue import PValue
-from exactfried.engine.cost import budget
 from exactfried.engine.cost.recipes import Need, need_that_decides
 from exactfried.engine.scores import Blocks
 from exactfried.inference.problems import Answer, Problem, complete

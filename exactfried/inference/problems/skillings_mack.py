@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from exactfried.approx.family import CHI2
-from exactfried.core import progress
+from exactfried.core import budget, progress
 from exactfried.core.arrays import Array
 from exactfried.core.design import Design
 from exactfried.core.pvalue import PValue
-from exactfried.engine.cost import budget
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.incomplete.blocks import IncompleteBlocks
 from exactfried.engine.incomplete.draws import Cells

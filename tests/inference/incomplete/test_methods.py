@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from exactfried import InputError, OutOfReachError, friedman_test
-from exactfried.engine.cost import budget, machine
+from exactfried.core import budget, machine
 from exactfried.inference import monte_carlo
 from exactfried.inference.annealing import driver
 from exactfried.inference.methods import auto

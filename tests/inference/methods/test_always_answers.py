@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from exactfried import InputError, friedman_test, friedman_tests
+from exactfried.core import budget, machine
 from exactfried.data.options import Notes
 from exactfried.data.table import Table
-from exactfried.engine.cost import budget, machine
 from exactfried.inference.methods import Settings
 from exactfried.inference.methods.auto import choose
 from exactfried.inference.stack import problem_of

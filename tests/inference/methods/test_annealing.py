@@ -8,7 +8,7 @@ from benchmarks.annealing import annealed, known_trials, one_success_trials
 from benchmarks.tied_cases import Case, one_success_law
 from exactfried import ExactfriedWarning, OutOfReachError, friedman_test
 from exactfried.approx.bounds import log_bounds
-from exactfried.engine.cost import machine
+from exactfried.core import machine
 from exactfried.engine.samplers.swaps import SwapChain
 from exactfried.inference.annealing import driver
 from exactfried.inference.annealing.runs import Course

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from exactfried import ExactfriedWarning, friedman_test
+from exactfried.core import budget
 from exactfried.core.design import Design
 from exactfried.core.pvalue import PValue
-from exactfried.engine.cost import budget
 from exactfried.inference.methods import Settings
 from exactfried.inference.methods.auto import choose
 from exactfried.inference.problems import friedman

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from exactfried import OutOfReachError, friedman_test
-from exactfried.engine.cost import machine
+from exactfried.core import machine
 from tests.support import all_sums, cli, cli_json, doubled_ranks, shared, tied_table
 
 

@@ -1,0 +1,1 @@
+"""How far the approximations are from the truth, as tables and as one page."""

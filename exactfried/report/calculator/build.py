@@ -1,0 +1,130 @@
+"""The calculator's page, and the tables inside it.
+
+A table holds each p-value as the text that the command prints, so the script has no rule of its own for
+rounding. Each table is deflated apart, and the script unpacks only the one that it needs.
+"""
+
+import base64
+import itertools
+import json
+import math
+import zlib
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import numpy as np
+
+import exactfried
+from exactfried.core import progress
+from exactfried.core.critical import CriticalValue
+from exactfried.core.exceptions import InputError, OutOfReachError
+from exactfried.core.law import Law
+from exactfried.core.pvalue import PValue
+from exactfried.engine.cost.recipes import Need
+from exactfried.engine.scores import Blocks
+from exactfried.report.pvalues import pvalue_text
+from exactfried.report.tables.critical import size_text, value_text
+from exactfried.tables.reach import designs_text
+from exactfried.tables.store import Store
+
+LEVELS = tuple(map(Fraction, ("0.1", "0.05", "0.025", "0.01", "0.005", "0.001")))
+MOST_DESIGNS = 2_500
+_NEED = Need.at_levels([Fraction(1, 10**5)])  # A computed distribution reaches at least this far.
+_CHEAP_WORK, _MOST_COMPUTED_BLOCKS = 1.0, 1_000  # With more blocks, one table takes megabytes.
+_LONGEST_FRACTION = 10**12
+
+
+class Calculator(NamedTuple):
+    html: str
+    exact: dict[int, list[int]]  # the numbers of blocks that have a table, by K
+    sampled: dict[int, list[int]]  # those that were asked for and have none
+
+
+def build_calculator(store: Store, designs: Mapping[int, Sequence[int]]) -> Calculator:
+    if (count := sum(map(len, designs.values()))) > MOST_DESIGNS:
+        raise InputError(f"A page holds up to {MOST_DESIGNS:,} designs, not {count:,}. Narrow -k or -b.")
+    exact = {k: own for k, bs in designs.items() if (own := _with_tables(store, k, bs))}
+    if not exact:
+        raise OutOfReachError(
+            f"There are no exact tables for {designs_text(designs)}. Choose smaller designs, or make "
+            "tables with `exactfried generate` and add them with --tables."
+        )
+    sampled = {k: own for k, bs in designs.items() if (own := [b for b in bs if b not in exact.get(k, ())])}
+    packed: dict[str, str] = {}
+    known_texts: dict[int, str] = {}
+    for law in store.laws(exact, _NEED, "Narrow -k or -b."):
+        progress.report("Writing tables", len(packed) / count)
+        content = json.dumps(_table(store, law, known_texts), separators=(",", ":")).encode()
+        packed[f"{law.design.k},{law.design.b}"] = base64.b64encode(zlib.compress(content)).decode()
+    pages = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
+    html = pages.get_template("calculator.html").render(
+        tables={"levels": [*map(float, LEVELS)], "designs": packed},
+        coverage=designs_text(exact),
+        version=exactfried.__version__,
+    )
+    return Calculator(html, exact, sampled)
+
+
+def _with_tables(store: Store, k: int, bs: Sequence[int]) -> list[int]:
+    """The numbers of blocks whose distribution is shipped or added, or is quick to compute."""
+
+    def is_cheap(b: int) -> bool:
+        if b > _MOST_COMPUTED_BLOCKS:
+            return False
+        return store.cost_of(Blocks.untied(k, b), _NEED._replace(counting="float64")).work <= _CHEAP_WORK
+
+    return [b for b in bs if store.provides(k, b) or is_cheap(b)]
+
+
+def _table(store: Store, law: Law, known_texts: dict[int, str]) -> dict[str, Any]:
+    texts = _texts(law, known_texts)
+    criticals = store.criticals({law.design.k: [law.design.b]}, LEVELS, "conservative")[law.design]
+    return {
+        "gaps": np.diff(law.multiples, prepend=0).tolist(),
+        # Every text's first character, then every second one, and so on. Neighbours share their leading
+        # digits, so this deflates to a third of what the texts would in a row.
+        "characters": ["".join(column) for column in itertools.zip_longest(*texts, fillvalue=" ")],
+        "fractions": _fractions(law),
+        "label": pvalue_text(PValue.exact(law, 0)).partition("(")[2].removesuffix(")"),
+        "complete": law.complete,
+        "bound": PValue.exact(law, len(texts)).text(),
+        "critical": [_critical(law, one) for one in criticals],
+    }
+
+
+def _texts(law: Law, known: dict[int, str]) -> list[str]:
+    """Each tail as the command prints it.
+
+    A million tails have only some 50,000 texts. So where a tail's four digits are beyond doubt, its text is
+    made once, and kept in `known` under its exponent and those digits.
+    """
+    exponents = np.floor(law.log_tails / math.log(10))
+    digits = np.exp(law.log_tails + (3 - exponents) * math.log(10))
+    doubt = 1e-6 + (digits * law.error / law.tails if law.error else 0)
+    low, high = np.rint(digits - doubt), np.rint(digits + doubt)
+    keys = np.where((low == high) & (low > 1000) & (low < 10_000), low - 10_000 * exponents, 0).astype(int)
+    texts = []
+    for position, key in enumerate(keys.tolist()):
+        texts.append(known.get(key) or PValue.exact(law, position).text())
+        if key:
+            known[key] = texts[-1]
+    return texts
+
+
+def _fractions(law: Law) -> list[str]:
+    """Those that are short enough to read. In a large design next to none are, so it is not searched."""
+    rarest = law.tail_fraction(len(law.multiples) - 1)
+    if rarest is None or rarest.denominator > _LONGEST_FRACTION**2:
+        return []
+    fractions = map(law.tail_fraction, range(len(law.multiples)))
+    return [str(one) if one and 1 < one.denominator < _LONGEST_FRACTION else "" for one in fractions]
+
+
+def _critical(law: Law, critical: CriticalValue) -> dict[str, Any] | None:
+    if critical.multiple is None or critical.size is None:
+        return None
+    texts = [value_text(critical, "t"), value_text(critical, "w"), size_text(critical.size, critical.level)]
+    return {"position": law.position(critical.multiple), "texts": texts}

@@ -1,0 +1,1 @@
+"""How anything is laid out: tables of text, LaTeX, paragraphs and figures."""

@@ -1,0 +1,1 @@
+"""Power, sample sizes, and what reproduces and proves the paper."""

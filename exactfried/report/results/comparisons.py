@@ -1,0 +1,196 @@
+"""Pairwise tests and letters, as grids and as records."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from exactfried.core.probability import bound_text, known_digits, probability_text, rounded_text
+from exactfried.inference.outcome import Outcome
+from exactfried.inference.pairwise import Comparison
+from exactfried.report.formats.grid import Grid, never_zero
+from exactfried.report.results.incomplete import treatment_fields
+
+
+class _Wording(NamedTuple):
+    tests: str
+    adjusted: str  # the heading of the adjusted p-value
+    large_sample: str  # and that of the large-sample one
+    remark: str  # on the latter
+
+
+_DIRECTION = "> and < say which of the two has the higher values, by the pair's own test."
+_DUNN = _Wording(
+    "tests of differences in rank sums, with Holm's correction",
+    "Holm p",
+    "Dunn p",
+    "Dunn p is the large-sample form of p. SPSS and Prism multiply it by the number of pairs.",
+)
+_NEMENYI = _Wording(
+    "Nemenyi tests, by the range of the rank sums",
+    "range p",
+    "Nemenyi p",
+    "Nemenyi p is the large-sample form of range p.",
+)
+_NORMAL = _Wording(
+    "Wilcoxon signed-rank tests, with Holm's correction",
+    "Holm p",
+    "normal p",
+    "normal p is the large-sample form of p. W+ sums the ranks where the first has the higher value.",
+)
+_SIGNS = _Wording(
+    "sign tests, with Holm's correction",
+    "Holm p",
+    "normal p",
+    "normal p is the large-sample form of p. n+ counts the blocks where the first has the higher value.",
+)
+_WORDINGS = {"holm": _DUNN, "range": _NEMENYI, "wilcoxon": _NORMAL, "sign": _SIGNS}
+
+
+def tests_name(result: Outcome) -> str:
+    """The post-hoc test, called exact only if it is so for every pair."""
+    tests = _WORDINGS[result.posthoc or ""].tests
+    if result.posthoc == "range" and result.control is not None:
+        tests = "tests by the largest rank-sum difference from the control"
+    methods = {one.method for one in result.pairwise or ()}
+    if result.critical_difference:
+        methods.add(result.critical_difference.method)
+    if methods == {"exact"}:
+        return f"Exact two-sided {tests}"
+    if "normal" in methods:
+        return f"Two-sided {tests}, {'partly ' if 'exact' in methods else ''}by the normal approximation"
+    return f"{'Exact or bounded' if 'exact' in methods else 'Sampled'} two-sided {tests}"
+
+
+def adjusted_heading(result: Outcome) -> str:
+    return _WORDINGS[result.posthoc or ""].adjusted
+
+
+def posthoc_record(result: Outcome) -> dict[str, Any]:
+    critical = result.critical_difference
+    return {
+        "posthoc": result.posthoc,
+        "control": result.control,
+        "letters": result.letters,
+        "critical_difference": critical and critical._asdict(),
+        "pairwise": result.pairwise and [_comparison_record(one) for one in result.pairwise],
+    }
+
+
+def _comparison_record(one: Comparison) -> dict[str, Any]:
+    record = one._asdict() | vars(one)
+    for name in ("pvalue", "adjusted_pvalue", "large_sample_pvalue"):
+        record[name] = never_zero(record[name], record[f"log_{name}"])
+    return record
+
+
+def comparison_rows(result: Outcome, overall: dict[str, Any]) -> list[dict[str, Any]]:
+    """For CSV: each pair's seven fields, the overall test, and then the rest."""
+    letters, critical, rows = letter_texts(result), result.critical_difference, []
+    for one in result.pairwise or ():
+        record = _comparison_record(one)
+        low, high = record.pop("interval") or (None, None)
+        record["adjusted_is_bound"] = record.pop("is_bound")  # The overall test has an `is_bound` too.
+        row = {name: record.pop(name) for name in one._fields} | overall | {"posthoc": result.posthoc}
+        row |= record | {"interval_low": low, "interval_high": high}
+        row["critical_difference"] = critical and critical.rank_sums
+        for side, name in (("first", one.first), ("second", one.second)):
+            row |= {f"{side}_mean_rank": result.mean_ranks[name], f"{side}_letters": letters.get(name)}
+            row |= treatment_fields(result, name, f"{side}_")
+        rows.append(row)
+    return rows
+
+
+def letter_texts(result: Outcome) -> dict[str, str]:
+    """Letters run together, unless there are so many that some have numbers."""
+    letters = result.letters or {}
+    gap = " " if any(len(letter) > 1 for own in letters.values() for letter in own) else ""
+    return {name: gap.join(own) for name, own in letters.items()}
+
+
+def comparisons_grid(result: Outcome) -> Grid:
+    wording = _WORDINGS[result.posthoc or ""]
+    pairs = sorted(result.pairwise or (), key=lambda one: one.log_pvalue)
+    columns = {
+        "first": [one.first for one in pairs],
+        "": [{one.first: ">", one.second: "<", None: ""}[one.higher] for one in pairs],
+        "second": [one.second for one in pairs],
+    }
+    if result.is_incomplete:
+        columns["blocks"] = [f"{one.shared_blocks:,}" for one in pairs]
+    if result.posthoc == "wilcoxon":
+        columns["W+"] = [f"{one.w_plus:.15g}" for one in pairs]
+        columns["W-"] = [f"{one.w_minus:.15g}" for one in pairs]
+    elif result.posthoc == "sign":
+        columns["n+"] = [f"{one.n_plus:,}" for one in pairs]
+        columns["n-"] = [f"{one.n_minus:,}" for one in pairs]
+    else:
+        columns["difference"] = [f"{one.difference:.12g}" for one in pairs]
+    columns["p"] = [probability_text(one.log_pvalue) for one in pairs]
+    columns[wording.adjusted] = [adjusted_text(one) for one in pairs]
+    columns["differ"] = [verdict_of(one) for one in pairs]
+    if any(one.resamples for one in pairs):
+        columns["99% interval"] = [_interval_text(one) for one in pairs]
+    columns[wording.large_sample] = [probability_text(one.log_large_sample_pvalue) for one in pairs]
+    if any(one.method != "exact" for one in pairs):
+        columns["method"] = [one.method for one in pairs]
+    words = [place for place, name in enumerate(columns) if name in ("first", "second", "method")]
+    notes = [_DIRECTION, *_method_notes(pairs, wording), wording.remark]
+    if result.best == "high" and "difference" in columns:
+        notes.insert(1, "difference is of rank sums, which are lower for higher values.")
+    rows = list(zip(*columns.values(), strict=True))
+    return Grid(
+        list(columns),
+        rows,
+        notes=notes,
+        text_columns=words,
+        key_columns=3,
+        name_columns=[0, 2],
+        longest_name=40,
+    )
+
+
+def verdict_of(one: Comparison) -> str:
+    return "yes" if one.differs else "no" if one.can_differ else "cannot"
+
+
+def adjusted_text(one: Comparison) -> str:
+    if one.is_bound:
+        return f"< {bound_text(one.log_adjusted_pvalue)}"
+    return probability_text(one.log_adjusted_pvalue, _digits(one))
+
+
+def _interval_text(one: Comparison) -> str:
+    if not (one.interval and one.resamples):
+        return "-"
+    low, high = (math.log(end) if end else -math.inf for end in one.interval)
+    digits = _digits(one)
+    return f"{rounded_text(low, digits, math.floor)} to {rounded_text(high, digits, math.ceil)}"
+
+
+def _digits(one: Comparison) -> int:
+    margin = (one.interval[1] - one.interval[0]) / 2 / one.adjusted_pvalue if one.interval else None
+    return max(known_digits(one.log_adjusted_pvalue, margin), 2)
+
+
+def critical_notes(result: Outcome) -> list[str]:
+    if critical := result.critical_difference:
+        size = {"exact": "true size", "monte-carlo": "sampled size", "bonferroni": "size about or under"}
+        return [
+            f"Critical difference: {critical.rank_sums:.12g} in rank sums, {critical.mean_ranks:.4g} in mean "
+            f"ranks ({size[critical.method]} {critical.size:.3g})."
+        ]
+    none = f"There is no critical difference: none can be significant at alpha = {result.alpha:g}."
+    return [none] if result.posthoc == "range" else []
+
+
+def _method_notes(pairs: Sequence[Comparison], wording: _Wording) -> list[str]:
+    notes = [
+        f"monte-carlo: {wording.adjusted} is from {resamples:,} resamples; p is exact."
+        for resamples in {one.resamples for one in pairs}
+        if resamples
+    ]
+    if not all(one.can_differ for one in pairs):
+        notes.append("cannot: the pair shares too few blocks ever to differ.")
+    if any(one.method == "bonferroni" for one in pairs):
+        notes.append(f"bonferroni: {wording.adjusted} is at most the exact p times the number of pairs.")
+    return notes

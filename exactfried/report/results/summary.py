@@ -1,0 +1,124 @@
+"""The result of a test on data, as a screen of text or as a passage for a paper."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from exactfried.core.formula_names import full_name
+from exactfried.core.probability import probability_text
+from exactfried.core.words import counted, joined, listed, short_names
+from exactfried.inference.concordance import LEVEL
+from exactfried.inference.outcome import Outcome
+from exactfried.report.formats.grid import Grid, fixed
+from exactfried.report.formats.passage import SCREEN_WIDTH, Aside, Part, rendered
+from exactfried.report.pvalues import pvalue_text
+from exactfried.report.results.comparisons import comparisons_grid, tests_name
+from exactfried.report.results.incomplete import design_lines
+from exactfried.report.results.sentence import TEST_NAMES, order_text, sentence
+from exactfried.report.results.treatments import lists_pairs, paper_grid, treatments_grid
+
+_MOST_NAMED = 11
+
+
+def summary_text(result: Outcome, style: str = "text", details: bool = False) -> str:
+    """Text leads with the verdict and ends with the sentence. Markdown and LaTeX lead with the table."""
+    reading = [_reading_line(result), *design_lines(result), *result.notes]
+    warnings = [f"Warning: {doubt}" for doubt in result.warnings]
+    more = [*approximation_parts(result, details), *pair_parts(result, style, details)]
+    if style == "text":
+        answer = [" ".join((_verdict(result), *_doubts(result))), *_statistic_lines(result), *warnings]
+        return rendered([answer, reading, treatments_grid(result, details), *more, [sentence(result)]], style)
+    doubts, notes = [*warnings, *_doubts(result)], reading[1:] if details else Aside(reading[1:])
+    if details:
+        more = [_statistic_lines(result), treatments_grid(result, details), *more]
+    return rendered(
+        [paper_grid(result, default_label(result)), [sentence(result)], doubts, notes, *more], style
+    )
+
+
+def default_label(result: Outcome) -> str:
+    return f"tab:{result.test}"
+
+
+def statistic_name(result: Outcome) -> str:
+    return "L" if result.trend else "T"
+
+
+def _verdict(result: Outcome) -> str:
+    shown, not_shown = "the treatments differ", "no difference is shown"
+    if result.trend:
+        order = f"in the order {order_text(result)}"
+        shown, not_shown = f"the values rise {order}", f"no rise is shown {order}"
+    verdicts = {True: shown, False: not_shown, None: "there is no decision"}
+    return f"At alpha = {result.alpha:g}, {verdicts[result.rejects]}."
+
+
+def _statistic_lines(result: Outcome) -> list[str]:
+    statistic = f"{TEST_NAMES[result.test]} T = {result.statistic:.6g}"
+    if result.trend:
+        statistic = f"Page L = {result.statistic:.15g} (a one-sided test)"
+    elif result.has_ties:
+        statistic += " (corrected for ties)"
+    if result.is_incomplete:
+        return [statistic, pvalue_text(result)]
+    lines = [f"{statistic}, Kendall's W = {result.kendall_w:.4f}", pvalue_text(result)]
+    if ends := result.kendall_w_interval:
+        interval = f"{LEVEL:.0%} interval for the population's W: {ends[0]:.3f} to {ends[1]:.3f}"
+        lines.append(f"{interval} (the sample's W can lie above it)")
+    return lines
+
+
+def _reading_line(result: Outcome) -> str:
+    """It names the treatments where that fits a line. The table below has them in any case."""
+    names = listed([*short_names(result.mean_ranks).values()], _MOST_NAMED)
+    blocks = f"{counted(result.b, 'block')}{', with ties' if result.has_ties else ''}"
+    line = f"{result.k} treatments: {names}; {blocks}"
+    return line if len(line) <= SCREEN_WIDTH else f"{result.k} treatments; {blocks}"
+
+
+def pair_parts(result: Outcome, style: str, details: bool) -> list[Part]:
+    if not lists_pairs(result, details):
+        return []
+    # In text they follow the table of treatments, whose notes name the tests.
+    return [replace(comparisons_grid(result), title="" if style == "text" else f"{tests_name(result)}:")]
+
+
+def _dissenters(result: Outcome) -> list[str]:
+    """The approximations that would decide differently."""
+    if result.rejects is None:
+        return []
+    return [name for name, one in result.approximations.items() if one.rejects == (not result.rejects)]
+
+
+def _doubts(result: Outcome) -> list[str]:
+    sentences = []
+    if result.resamples and result.interval and result.interval[0] <= result.alpha <= result.interval[1]:
+        more = "resamples" if result.method == "monte-carlo" else "precision"
+        sentences.append(f"The interval holds alpha, so more {more} could change this.")
+    elif result.error_bound and abs(result.pvalue - result.alpha) <= result.error_bound:
+        sentences.append("The p-value is within its error of alpha, so this verdict is not certain.")
+    if others := _dissenters(result):
+        named = joined([f"{name} ({approximate_p(result, name)})" for name in others])
+        sentences.append(f"{named} would {'not reject' if result.rejects else 'reject'}.")
+    return sentences
+
+
+def approximate_p(result: Outcome, name: str) -> str:
+    if (log_p := result.approximations[name].log_pvalue) is None:
+        return "infinite"
+    return probability_text(log_p) if log_p < math.log(0.001) else f"{math.exp(log_p):.4f}"
+
+
+def approximation_parts(result: Outcome, details: bool) -> Sequence[Part]:
+    """All of them with `details` or where one would decide differently, and otherwise none."""
+    if not (details or _dissenters(result)):
+        return []
+    rows = []
+    for name, one in result.approximations.items():
+        if one.reason and result.is_incomplete:
+            continue
+        df = ", ".join(f"{round(part, 2):.12g}" for part in one.df) if one.df else "-"
+        p = "-" if one.reason else approximate_p(result, name)
+        rows.append([full_name(name), fixed(one.statistic, 4), df, p])
+    reasons = [*dict.fromkeys(f"{one.reason}." for one in result.approximations.values() if one.reason)]
+    return [Grid(["approximation", "statistic", "df", "p"], rows, notes=reasons, text_columns=[0])]

@@ -1,0 +1,1 @@
+"""Critical values and distributions, as lists and as the grids of a book."""
