@@ -4,7 +4,19 @@ import ast
 
 from tests.support import ROOT
 
-LAYERS = ["core", "engine", "tables", "data", "approx", "inference", "planning", "report", "api", "cli"]
+LAYERS = [
+    "core",
+    "engine",
+    "tables",
+    "generation",
+    "data",
+    "approx",
+    "inference",
+    "planning",
+    "report",
+    "api",
+    "cli",
+]
 
 
 def imported_packages(source, package):

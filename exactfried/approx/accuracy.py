@@ -22,7 +22,7 @@ from exactfried.core.formula_names import short_name
 from exactfried.core.law import Law
 from exactfried.core.typed import parse_statistic, read_among
 from exactfried.engine.cost.recipes import Need
-from exactfried.engine.scores import Blocks, Statistic
+from exactfried.engine.scores import Blocks, Tally
 from exactfried.tables.store import Store
 
 # `max_error` looks at the values whose exact tail is at most this.
@@ -106,7 +106,7 @@ def true_size(law: Law, approximation: Approximation, alpha: float) -> float | N
     return float(law.probabilities[rejected].sum())
 
 
-def need_for(levels: Sequence[Fraction], statistic: Statistic = "spread") -> Need:
+def need_for(levels: Sequence[Fraction], statistic: Tally = "spread") -> Need:
     """Ask for tails down to a tenth of the least level: an approximate test's true size is seldom smaller."""
     return Need.at_levels([min([*levels, _LEAST_USUAL_LEVEL]) / 10], statistic)
 

@@ -33,7 +33,7 @@ def check(
       exactfried check --recompute -k 3-4 -b 2-10
     """
     from exactfried.core import budget, progress
-    from exactfried.tables.check import blocks_in, differences, faults_in
+    from exactfried.generation.check import blocks_in, differences, faults_in
     from exactfried.tables.format import TableFile
 
     if (k or b) and not recompute:
@@ -104,7 +104,7 @@ def _paths(folder: Path | None) -> tuple[list[Path], list[str]]:
 
 
 def _rebuilds(files: list["TableFile"], ks: str | None, bs: str | None) -> list[tuple["TableFile", "Recipe"]]:
-    from exactfried.tables.check import blocks_in, recipes_to_rebuild
+    from exactfried.generation.check import blocks_in, recipes_to_rebuild
 
     named = options.read_designs(ks or "2", bs or "2")
     named_blocks, rebuilds = set(next(iter(named.values()))), []

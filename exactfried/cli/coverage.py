@@ -15,8 +15,8 @@ def coverage(
     Example:
       exactfried coverage -k 3-10
     """
+    from exactfried.generation.coverage import DURATIONS, reach, stored_blocks
     from exactfried.report.formats.grid import Grid
-    from exactfried.tables.coverage import DURATIONS, reach, stored_blocks
     from exactfried.tables.names import cache_folder, shipped_folder
 
     with working(tables):

@@ -11,8 +11,8 @@ from exactfried.core.exceptions import InputError
 from exactfried.core.words import bytes_text, duration_text, quoted, runs_of
 
 if TYPE_CHECKING:
-    from exactfried.tables.generate import Resources
-    from exactfried.tables.jobs import Job
+    from exactfried.generation.generate import Resources
+    from exactfried.generation.jobs import Job
 
 # The seconds and bytes that the program itself takes, beside the work.
 _WITH_COMPILED_CODE, _WITHOUT_COMPILED_CODE = (1.5, 215e6), (0.3, 50e6)
@@ -52,7 +52,7 @@ def generate(
     Example:
       exactfried generate -k 7 -b 2-12 --out my-tables
     """
-    from exactfried.tables import generate as generation
+    from exactfried.generation import generate as generation
 
     resources = generation.Resources(_read_bytes(memory), threads, scheduler)
     jobs = _jobs(k, b, critical_only, fourier, shipped)
@@ -73,7 +73,7 @@ def generate(
 
 
 def _jobs(ks: str | None, bs: str | None, critical_only: bool, fourier: bool, shipped: bool) -> list["Job"]:
-    from exactfried.tables.jobs import Job
+    from exactfried.generation.jobs import Job
     from exactfried.tables.names import Contents, Kind
     from exactfried.tables.shipped import SHIPPED
 

@@ -10,14 +10,14 @@ from exactfried.core.design import Design
 from exactfried.core.law import FloatLaw, IntegerLaw, Law
 from exactfried.engine.checks import check_law
 from exactfried.engine.cost.recipes import Recipe
-from exactfried.engine.scores import Statistic
+from exactfried.engine.scores import Tally
 
 
 def laws(recipe: Recipe, threads: int, progress: Callable[[float], None]) -> Iterator[Law]:
     blocks, design = recipe.blocks, Design(2, recipe.blocks.b)
     # Of two sums, the range and the distance from a control are one thing, and the spread is its square.
-    statistic: Statistic = "spread" if recipe.statistic == "spread" else "range"
-    multiples, unit = leads(design.b) ** (2 if statistic == "spread" else 1), blocks.unit(statistic)
+    tally: Tally = "spread" if recipe.tally == "spread" else "range"
+    multiples, unit = leads(design.b) ** (2 if tally == "spread" else 1), blocks.unit(tally)
     law: Law
     if recipe.integer:
         law = IntegerLaw(design, unit, multiples, counts(design.b))
@@ -26,7 +26,7 @@ def laws(recipe: Recipe, threads: int, progress: Callable[[float], None]) -> Ite
         log_tails = np.minimum(np.logaddexp.accumulate(logs[::-1])[::-1], 0)
         log_tails[0] = 0
         law = FloatLaw(design, unit, multiples, logs, log_tails, complete=True)
-    check_law(blocks, statistic, law)
+    check_law(blocks, tally, law)
     yield law
 
 

@@ -9,35 +9,35 @@ from exactfried.core.exceptions import SelfCheckError
 from exactfried.core.law import IntegerLaw, Law
 from exactfried.core.moments import tied_faults, untied_faults
 from exactfried.engine.fourier.folding import lead_tails
-from exactfried.engine.scores import Blocks, Statistic, spread
+from exactfried.engine.scores import Blocks, Tally, spread
 
 _FLOAT_TOLERANCE = 1e-10
 
 
-def check_law(blocks: Blocks, statistic: Statistic, law: Law, dropped: float = 0.0) -> None:
+def check_law(blocks: Blocks, tally: Tally, law: Law, dropped: float = 0.0) -> None:
     """`law` holds all that the sweep kept, and `dropped` is the probability that it trimmed away."""
     if law.error:
-        _require_sound(law, body_faults(blocks, statistic, law))
+        _require_sound(law, body_faults(blocks, tally, law))
         return
     if isinstance(law, IntegerLaw):
-        rankings = blocks.rankings(statistic) * (math.factorial(blocks.k) if blocks.is_untied else 1)
+        rankings = blocks.rankings(tally) * (math.factorial(blocks.k) if blocks.is_untied else 1)
         whole = law.total == rankings
     else:
         whole = abs(law.probabilities.sum() + dropped - 1) <= _FLOAT_TOLERANCE
     faults = [] if whole else ["total"]
-    if statistic == "spread":
+    if tally == "spread":
         faults += untied_faults(law) if blocks.is_untied else tied_faults(law, blocks.runs)
-    elif law.complete and not _ends_rightly(blocks, statistic, law):
+    elif law.complete and not _ends_rightly(blocks, tally, law):
         faults.append("count at the maximum")
     _require_sound(law, faults)
 
 
-def body_faults(blocks: Blocks, statistic: Statistic, law: Law) -> list[str]:
+def body_faults(blocks: Blocks, tally: Tally, law: Law) -> list[str]:
     """What is wrong with a law that lacks its far tail, as far as its body can tell."""
     faults = [] if law.tails[0] == 1 and np.all(law.probabilities >= 0) else ["order of the tails"]
-    if statistic == "spread":
+    if tally == "spread":
         faults += [] if _leaves_possible_tail(blocks, law) else ["moments"]
-    elif not _within_pairs_bounds(blocks, statistic, law):
+    elif not _within_pairs_bounds(blocks, tally, law):
         faults.append("tails")
     return faults
 
@@ -59,11 +59,11 @@ def _leaves_possible_tail(blocks: Blocks, law: Law) -> bool:
     return bool(-slack <= excess <= left * furthest + slack and fits_square)
 
 
-def _within_pairs_bounds(blocks: Blocks, statistic: Statistic, law: Law) -> bool:
+def _within_pairs_bounds(blocks: Blocks, tally: Tally, law: Law) -> bool:
     """The tail of the largest difference lies between that of one pair and the sum over all pairs."""
     leads = np.append(lead_tails(blocks), 0)
     one_pair = np.minimum(2 * leads[np.minimum(law.multiples, len(leads) - 1)], 1)
-    pairs = math.comb(blocks.k, 2) if statistic == "range" else blocks.k - 1
+    pairs = math.comb(blocks.k, 2) if tally == "range" else blocks.k - 1
     slack = law.error + _FLOAT_TOLERANCE
     return bool(np.all((one_pair - slack <= law.tails) & (law.tails <= pairs * one_pair + slack)))
 
@@ -76,14 +76,14 @@ def _require_sound(law: Law, faults: list[str]) -> None:
         )
 
 
-def _ends_rightly(blocks: Blocks, statistic: Statistic, law: Law) -> bool:
+def _ends_rightly(blocks: Blocks, tally: Tally, law: Law) -> bool:
     """The range is largest when one treatment is first in every block, and one is last."""
-    if law.multiples[-1] != blocks.largest(statistic):
+    if law.multiples[-1] != blocks.largest(tally):
         return False
     if not blocks.is_untied:
         return True
     pairs = blocks.k * (blocks.k - 1)
-    ways = pairs if statistic == "range" else 2 * (blocks.k - 1)
+    ways = pairs if tally == "range" else 2 * (blocks.k - 1)
     if isinstance(law, IntegerLaw):
         return law.tail_fraction(-1) == Fraction(ways, pairs**blocks.b)
     expected = math.log(ways) - blocks.b * math.log(pairs)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
-from exactfried.engine.scores import Bins, Blocks, Statistic, count_orders
+from exactfried.engine.scores import Bins, Blocks, Tally, count_orders
 from exactfried.engine.shapes import Shape, list_shapes
 
 # A float pass spreads this much weight instead of 1, which nearly doubles the range before underflow.
@@ -29,7 +29,7 @@ class Pass:
     modulus: int = 0
     threads: int = 1
     progress: Callable[[float], None] = ignore_progress  # may raise, to stop the pass
-    statistic: Statistic = "spread"
+    tally: Tally = "spread"
     log_droppable: float = -math.inf  # the share of the weight that a float pass may trim away
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 
 from exactfried.core.arrays import Array
 from exactfried.engine.passes import Histogram, Pass
-from exactfried.engine.scores import Statistic, list_orders
+from exactfried.engine.scores import Tally, list_orders
 
 
 def sweep(job: Pass) -> Iterator[Histogram]:
@@ -24,17 +24,17 @@ def sweep(job: Pass) -> Iterator[Histogram]:
         states, counts = _add_up_equal_rows(moved, counts.repeat(len(rankings)))
         job.progress((b / job.blocks.b) ** k)
         if b in job.wanted:
-            values = _values(states.astype(np.int64), job.statistic)
+            values = _values(states.astype(np.int64), job.tally)
             distinct, totals = _add_up_equal_rows(values.reshape(-1, 1), counts.repeat(values.shape[1]))
             yield Histogram(b, distinct[:, 0], totals)
 
 
-def _values(sums: Array, statistic: Statistic) -> Array:
+def _values(sums: Array, tally: Tally) -> Array:
     """The statistic of each sorted vector of sums. With a control, a column for each choice of it."""
     least, most = sums[:, :1], sums[:, -1:]
-    if statistic == "spread":
+    if tally == "spread":
         return np.asarray(sums.shape[1] * (sums**2).sum(axis=1) - sums.sum(axis=1) ** 2)[:, None]
-    return np.asarray(most - least if statistic == "range" else np.maximum(most - sums, sums - least))
+    return np.asarray(most - least if tally == "range" else np.maximum(most - sums, sums - least))
 
 
 def _add_up_equal_rows(rows: Array, counts: Array) -> tuple[Array, Array]:

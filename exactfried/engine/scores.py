@@ -13,9 +13,9 @@ import numpy as np
 from exactfried.core.arrays import Ints
 
 Scores: TypeAlias = Sequence[int]
-# What a sweep tallies of the score sums: their spread (see `Blocks`), the largest minus the smallest, or the
-# largest distance from one fixed treatment's.
-Statistic: TypeAlias = Literal["spread", "range", "control"]
+# The whole number that an engine counts of the score sums: their spread (see `Blocks`), the largest minus the
+# smallest, or the largest distance from one fixed treatment's.
+Tally: TypeAlias = Literal["spread", "range", "control"]
 SPREAD, RANGE, CONTROL = range(3)
 
 
@@ -76,13 +76,13 @@ class Blocks:
             b -= count
         return type(self)(self.k, tuple(runs))
 
-    def rankings(self, statistic: Statistic = "spread") -> int:
+    def rankings(self, tally: Tally = "spread") -> int:
         """How many distinct rankings the blocks have, with the first held fixed: the total of a sweep.
 
         Each treatment takes its turn as the control, so that statistic counts every ranking K times.
         """
         total = math.prod(count_orders(scores) ** count for scores, count in self.runs)
-        return int(total // count_orders(self.runs[0][0])) * (self.k if statistic == "control" else 1)
+        return int(total // count_orders(self.runs[0][0])) * (self.k if tally == "control" else 1)
 
     def extreme(self) -> Ints:
         """The score sums when all blocks agree."""
@@ -93,13 +93,13 @@ class Blocks:
         total = sum(sum(scores) * count for scores, count in self.runs)
         return [total // sharing for sharing in range(self.k, 1, -1)]
 
-    def largest(self, statistic: Statistic) -> int:
+    def largest(self, tally: Tally) -> int:
         extreme: list[int] = self.extreme().tolist()
-        return spread(extreme) if statistic == "spread" else extreme[-1] - extreme[0]
+        return spread(extreme) if tally == "spread" else extreme[-1] - extreme[0]
 
-    def unit(self, statistic: Statistic) -> Fraction:
+    def unit(self, tally: Tally) -> Fraction:
         """What one step of the counted whole number is worth in the reported statistic."""
-        return self.statistic_unit() if statistic == "spread" else Fraction(1)
+        return self.statistic_unit() if tally == "spread" else Fraction(1)
 
     def statistic_unit(self) -> Fraction:
         """The tie-corrected statistic divided by the spread."""
@@ -144,26 +144,26 @@ class Bins:
     total: int
     least: int
     count: int
-    statistic: Statistic
+    tally: Tally
 
     @classmethod
-    def under(cls, extreme: Ints, statistic: Statistic = "spread") -> Self:
+    def under(cls, extreme: Ints, tally: Tally = "spread") -> Self:
         """The bins of all vectors that are no more spread out than `extreme`."""
         k, total = len(extreme), int(extreme.sum())
-        if statistic != "spread":
-            return cls(k, total, 0, int(extreme[-1] - extreme[0]) + 1, statistic)
+        if tally != "spread":
+            return cls(k, total, 0, int(extreme[-1] - extreme[0]) + 1, tally)
         level, higher = divmod(total, k)
         least = (k - higher) * level**2 + higher * (level + 1) ** 2
-        return cls(k, total, least, (int(extreme @ extreme) - least) // 2 + 1, statistic)
+        return cls(k, total, least, (int(extreme @ extreme) - least) // 2 + 1, tally)
 
     @property
     def code(self) -> int:
         """The whole number that names the statistic inside kernels."""
-        return {"spread": SPREAD, "range": RANGE, "control": CONTROL}[self.statistic]
+        return {"spread": SPREAD, "range": RANGE, "control": CONTROL}[self.tally]
 
     def values(self, cells: Ints, unit: int) -> Ints:
         """The statistic in these bins, where the scores were divided by `unit`."""
-        if self.statistic != "spread":
+        if self.tally != "spread":
             return cells * unit
         return np.asarray(2 * self.k * cells + (self.k * self.least - self.total**2), np.int64) * unit**2
 

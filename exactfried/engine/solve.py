@@ -12,7 +12,7 @@ from exactfried.core.law import FloatLaw, IntegerLaw, Law
 from exactfried.engine.checks import check_law
 from exactfried.engine.cost.recipes import Recipe
 from exactfried.engine.passes import FLOAT_TOTAL, Histogram, Pass, ignore_progress
-from exactfried.engine.scores import Blocks, Statistic
+from exactfried.engine.scores import Blocks, Tally
 
 # A float weight below this may have lost terms to underflow. It is a probability of 1.6e-527.
 _LEAST_TRUSTED = 2.0**-900
@@ -34,7 +34,7 @@ def solve(
     else:
         make = _integer_law if recipe.integer else _float_law
         for histogram in run_pass(recipe, 0, threads, progress):
-            yield make(recipe.blocks.first(histogram.b), recipe.statistic, histogram)
+            yield make(recipe.blocks.first(histogram.b), recipe.tally, histogram)
 
 
 def moduli(recipe: Recipe) -> list[int]:
@@ -42,7 +42,7 @@ def moduli(recipe: Recipe) -> list[int]:
     if not recipe.integer or not recipe.traits.prime_bits:
         return []
     step = recipe.traits.prime_step(recipe.blocks)
-    primes, uncovered = [2**recipe.traits.prime_bits], recipe.blocks.rankings(recipe.statistic)
+    primes, uncovered = [2**recipe.traits.prime_bits], recipe.blocks.rankings(recipe.tally)
     while uncovered:
         primes.append(_prime_below(primes[-1], step))
         uncovered //= primes[-1]
@@ -60,8 +60,8 @@ def _prime_below(limit: int, step: int) -> int:
 def run_pass(
     recipe: Recipe, modulus: int, threads: int, progress: Callable[[float], None] = ignore_progress
 ) -> Iterator[Histogram]:
-    blocks, wanted, statistic = recipe.blocks, recipe.wanted, recipe.statistic
-    job = Pass(blocks, wanted, modulus, threads, progress, statistic, recipe.log_droppable)
+    blocks, wanted, tally = recipe.blocks, recipe.wanted, recipe.tally
+    job = Pass(blocks, wanted, modulus, threads, progress, tally, recipe.log_droppable)
     yield from recipe.traits.load().sweep(job)
 
 
@@ -71,7 +71,7 @@ def rebuild(recipe: Recipe, primes: Sequence[int], passes: Sequence[Sequence[His
         blocks = recipe.blocks.first(residues[0].b)
         # A count that one prime divides is absent from that pass.
         values = reduce(np.union1d, (histogram.values for histogram in residues))
-        counts, product, total = np.zeros(len(values), object), 1, blocks.rankings(recipe.statistic)
+        counts, product, total = np.zeros(len(values), object), 1, blocks.rankings(recipe.tally)
         for prime, histogram in zip(primes, residues, strict=True):
             if product > total:
                 break
@@ -79,28 +79,28 @@ def rebuild(recipe: Recipe, primes: Sequence[int], passes: Sequence[Sequence[His
             wanted[np.searchsorted(values, histogram.values)] = histogram.weights.tolist()
             counts += (wanted - counts % prime) * pow(product, -1, prime) % prime * product
             product *= prime
-        yield _integer_law(blocks, recipe.statistic, Histogram(blocks.b, values, counts))
+        yield _integer_law(blocks, recipe.tally, Histogram(blocks.b, values, counts))
 
 
-def _integer_law(blocks: Blocks, statistic: Statistic, histogram: Histogram) -> IntegerLaw:
+def _integer_law(blocks: Blocks, tally: Tally, histogram: Histogram) -> IntegerLaw:
     # Sweeps hold the first block fixed; a law without ties counts all (K!)^B rankings.
     counts = histogram.weights * (math.factorial(blocks.k) if blocks.is_untied else 1)
-    law = IntegerLaw(Design(blocks.k, blocks.b), blocks.unit(statistic), histogram.values, counts.tolist())
-    check_law(blocks, statistic, law)
+    law = IntegerLaw(Design(blocks.k, blocks.b), blocks.unit(tally), histogram.values, counts.tolist())
+    check_law(blocks, tally, law)
     return law
 
 
-def _float_law(blocks: Blocks, statistic: Statistic, histogram: Histogram) -> FloatLaw:
-    weights = histogram.weights / (blocks.k if statistic == "control" else 1)
+def _float_law(blocks: Blocks, tally: Tally, histogram: Histogram) -> FloatLaw:
+    weights = histogram.weights / (blocks.k if tally == "control" else 1)
     tails = np.cumsum(weights[::-1])[::-1]
     trusted = tails >= _LEAST_TRUSTED
     log_probabilities, log_tails = _log_share(weights[trusted]), np.minimum(_log_share(tails[trusted]), 0)
     log_tails[0] = 0
     values = histogram.values[trusted]
-    complete = not histogram.dropped and bool(values[-1] == blocks.largest(statistic))
+    complete = not histogram.dropped and bool(values[-1] == blocks.largest(tally))
     design = Design(blocks.k, blocks.b)
-    law = FloatLaw(design, blocks.unit(statistic), values, log_probabilities, log_tails, complete)
-    check_law(blocks, statistic, law, histogram.dropped / FLOAT_TOTAL)
+    law = FloatLaw(design, blocks.unit(tally), values, log_probabilities, log_tails, complete)
+    check_law(blocks, tally, law, histogram.dropped / FLOAT_TOTAL)
     return law.enclosed(float(_log_share(np.array(histogram.dropped)))) if histogram.dropped else law
 
 

@@ -35,7 +35,7 @@ def sweep(job: Pass) -> Iterator[Histogram]:
         old, new = new, old
         job.progress(work[done])
         if done + 1 in job.wanted:
-            bins = Bins.under(extremes[done] - origins[done], job.statistic)
+            bins = Bins.under(extremes[done] - origins[done], job.tally)
             cells = np.zeros(bins.count, job.dtype)
             top = int(extremes[done, 2]) - origins[done]
             _tally(old, margin, bins.total, top, bins.code, bins.least, cells, job.modulus)
@@ -85,7 +85,7 @@ def _orderings(low: int, middle: int, high: int) -> float:
 
 @lean_kernel
 def _tally(
-    grid: Array, margin: int, total: int, top: int, statistic: int, least: int, cells: Array, modulus: int
+    grid: Array, margin: int, total: int, top: int, tally: int, least: int, cells: Array, modulus: int
 ) -> None:
     for low in range(total // 3 + 1):
         for middle in range(max(low, total - low - top), (total - low) // 2 + 1):
@@ -93,13 +93,9 @@ def _tally(
             if not weight:
                 continue
             weight = scale(weight, _orderings(low, middle, high), modulus)
-            cell = (
-                (low * low + middle * middle + high * high - least) >> 1
-                if statistic == SPREAD
-                else high - low
-            )
+            cell = (low * low + middle * middle + high * high - least) >> 1 if tally == SPREAD else high - low
             cells[cell] = add(cells[cell], weight, modulus)
-            if statistic == CONTROL:  # That was the least as the control; now the greatest, and the middle.
+            if tally == CONTROL:  # That was the least as the control; now the greatest, and the middle.
                 cells[cell] = add(cells[cell], weight, modulus)
                 cell = max(high - middle, middle - low)
                 cells[cell] = add(cells[cell], weight, modulus)

@@ -13,7 +13,7 @@ from exactfried.core.exceptions import InputError
 from exactfried.core.law import Rule
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.cost.recipes import Need
-from exactfried.engine.scores import Blocks, Statistic
+from exactfried.engine.scores import Blocks, Tally
 from exactfried.inference.methods import Settings, auto
 from exactfried.tables.store import Store
 
@@ -27,25 +27,23 @@ def critical_values(
     levels: Sequence[Fraction],
     rule: Rule,
     method: str,
-    statistic: Statistic = "spread",
+    tally: Tally = "spread",
 ) -> list[CriticalValue]:
     """One for each design and level, in order. The method is exact, auto or, for T, lattice."""
-    if method == "lattice" and statistic != "spread":
+    if method == "lattice" and tally != "spread":
         raise InputError("The lattice method is for T. For critical differences, use `--method auto`.")
     everything = [Design(k, b) for k, bs in designs.items() for b in bs]
     chosen, found = dict.fromkeys(everything, method), {}
     if method == "auto":
-        found = {
-            one: own for one in everything if (own := store.stored_criticals(one, levels, rule, statistic))
-        }
-        missing, need = [one for one in everything if one not in found], Need.at_levels(levels, statistic)
+        found = {one: own for one in everything if (own := store.stored_criticals(one, levels, rule, tally))}
+        missing, need = [one for one in everything if one not in found], Need.at_levels(levels, tally)
         chosen = {one: _method_for(store, one, need, len(missing)) for one in missing}
     exact = {k: [b for b in bs if chosen.get(Design(k, b)) == "exact"] for k, bs in designs.items()}
     rest = [design for design, name in chosen.items() if name != "exact"]
-    if statistic != "spread":
+    if tally != "spread":
         what = f"Sampling the range for {len(rest):,} designs"
         budget.admit([budget.Cost(work=len(rest) * SECONDS.sampled_pvalue)], what, "Ask for fewer.")
-    found |= store.criticals(exact, levels, rule, statistic, _ADVICE)
+    found |= store.criticals(exact, levels, rule, tally, _ADVICE)
     settings = Settings(store, method)
     for done, design in enumerate(rest):
         with progress.step(f"Filling cells by the method {chosen[design]}", done / len(rest)):
@@ -53,7 +51,7 @@ def critical_values(
             found[design] = list(fill(design, levels, rule, settings))
         if method == "auto":  # Some of its levels may be stored.
             for place, level in enumerate(levels):
-                if stored := store.stored_criticals(design, [level], rule, statistic):
+                if stored := store.stored_criticals(design, [level], rule, tally):
                     found[design][place] = stored[0]
     return [critical for design in everything for critical in found[design]]
 
@@ -62,7 +60,7 @@ def _method_for(store: Store, design: Design, need: Need, designs: int) -> str:
     if design.k == 2:  # The sign test needs no approximation.
         return "exact"
     cost = store.cost_of(Blocks.untied(design.k, design.b), need._replace(counting="float64"))
-    return auto.choose_for_cell(cost, designs, has_lattice=need.statistic == "spread")
+    return auto.choose_for_cell(cost, designs, has_lattice=need.tally == "spread")
 
 
 def _by_lattice(

@@ -1,1 +1,1 @@
-"""Table files: their format, the look-up through them, and their generation."""
+"""Table files: their format, their names, and finding a distribution in them."""

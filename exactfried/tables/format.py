@@ -21,7 +21,7 @@ from exactfried.core.design import Design
 from exactfried.core.exceptions import TableError
 from exactfried.core.fourier_law import FourierLaw
 from exactfried.core.law import RULES, FloatLaw, IntegerLaw, Law, Rule
-from exactfried.engine.scores import Statistic
+from exactfried.engine.scores import Tally
 from exactfried.tables.names import Kind
 
 # A file gets the least version that can hold it: 3 if anything in it has an absolute error, 2 if it has
@@ -35,54 +35,54 @@ PREFIXES: dict[Rule, str] = {"conservative": "", "nearest": "nearest_"}
 _FIELDS = [("value", "<f8"), ("size", "<f8"), ("sum_of_squares", "<i8")]
 
 
-def row_type(statistic: Statistic, with_error: bool = True) -> np.dtype[Any]:
+def row_type(tally: Tally, with_error: bool = True) -> np.dtype[Any]:
     """A row of /critical. A range is a whole number already, and has no sum of squares."""
-    fields = _FIELDS if statistic == "spread" else _FIELDS[:2]
+    fields = _FIELDS if tally == "spread" else _FIELDS[:2]
     by_rule = [(prefix + name, kind) for prefix in PREFIXES.values() for name, kind in fields]
     error = [("error", "<f8")] if with_error else []
     return np.dtype([("b", "<i8"), ("alpha", "<f8"), *by_rule, ("arithmetic", "S7"), *error])
 
 
-def critical_rows(law: Law, levels: Sequence[Fraction] = LEVELS, statistic: Statistic = "spread") -> Array:
+def critical_rows(law: Law, levels: Sequence[Fraction] = LEVELS, tally: Tally = "spread") -> Array:
     """The rows of /critical for one law."""
     design, rows = law.design, []
     for level in levels:
         row: list[Any] = [design.b, float(level)]
         for critical in (law.critical(level, rule) for rule in RULES):
             row += [math.nan, math.nan] if critical.value is None else critical
-            if statistic == "spread":
+            if tally == "spread":
                 row.append(0 if critical.multiple is None else design.sum_of_squares(critical.multiple))
         rows.append((*row, law.arithmetic, law.error))
-    return np.array(rows, row_type(statistic))
+    return np.array(rows, row_type(tally))
 
 
 def write_table(
-    path: Path, k: int, entries: Iterable[tuple[Law | None, Array]], statistic: Statistic = "spread"
+    path: Path, k: int, entries: Iterable[tuple[Law | None, Array]], tally: Tally = "spread"
 ) -> None:
     """Write each law, where there is one, and its critical rows. Equal content gives equal bytes."""
-    image, rows = io.BytesIO(), [np.empty(0, row_type(statistic))]
+    image, rows = io.BytesIO(), [np.empty(0, row_type(tally))]
     with h5py.File(image, "w", libver=("v110", "v110"), userblock_size=_SEAL_SIZE) as file:
         file.attrs.update(format=np.bytes_("exactfried"), format_version=1, k=k)
-        if statistic != "spread":
-            file.attrs.update(format_version=2, statistic=np.bytes_(statistic))
+        if tally != "spread":
+            file.attrs.update(format_version=2, statistic=np.bytes_(tally))
         for law, critical in entries:
-            rows.append(_with_errors(critical, statistic))
+            rows.append(_with_errors(critical, tally))
             if law is not None:
-                _write_law(file.create_group(f"b{law.design.b}"), law, statistic)
+                _write_law(file.create_group(f"b{law.design.b}"), law, tally)
         table = np.concatenate(rows)
         if table["error"].any() or any("error" in file[name].attrs for name in file):
             file.attrs["format_version"] = 3
         else:
-            table = np.array([row[:-1] for row in table.tolist()], row_type(statistic, with_error=False))
+            table = np.array([row[:-1] for row in table.tolist()], row_type(tally, with_error=False))
         _write_array(file, "critical", table)
     write_whole(path, sealed(image.getvalue()))
 
 
-def _with_errors(rows: Array, statistic: Statistic) -> Array:
+def _with_errors(rows: Array, tally: Tally) -> Array:
     """Rows from before version 3 have no column for the error, which is 0."""
     if "error" in (rows.dtype.names or ()):
         return rows
-    wider = np.zeros(len(rows), row_type(statistic))
+    wider = np.zeros(len(rows), row_type(tally))
     wider[list(rows.dtype.names or ())] = rows
     return wider
 
@@ -96,11 +96,11 @@ def _seal(image: bytes) -> bytes:
     return f"exactfried sha256 {digest}\n".encode().ljust(_SEAL_SIZE, b"\0")
 
 
-def _write_law(group: Any, law: Law, statistic: Statistic) -> None:
+def _write_law(group: Any, law: Law, tally: Tally) -> None:
     group.attrs["arithmetic"] = np.bytes_(law.arithmetic)
     if law.is_trimmed:
         group.attrs["log_dropped"], group.file.attrs["format_version"] = law.log_dropped, 2
-    if statistic == "spread":
+    if tally == "spread":
         _write_array(group, "sum_of_squares", law.design.sum_of_squares(law.multiples))
     else:
         _write_array(group, "range", law.multiples)
@@ -166,7 +166,7 @@ class TableFile:
         if not whole:
             raise TableError(f"{path} is damaged: its SHA-256 does not match its contents.")
         self.k = int(self._file.attrs["k"])
-        self.statistic: Statistic = self._file.attrs.get("statistic", b"spread").decode()
+        self.tally: Tally = self._file.attrs.get("statistic", b"spread").decode()
 
     @cached_property
     def law_blocks(self) -> list[int]:
@@ -175,7 +175,7 @@ class TableFile:
 
     @cached_property
     def rows(self) -> Array:
-        return _with_errors(np.asarray(self._file["critical"]), self.statistic)
+        return _with_errors(np.asarray(self._file["critical"]), self.tally)
 
     def has_counts(self, b: int) -> bool:
         return f"b{b}/counts" in self._file
@@ -186,7 +186,7 @@ class TableFile:
     def kind(self, b: int) -> Kind:
         """Of the law for this number of blocks."""
         if "error" in self._file[f"b{b}"].attrs:
-            return "fourier" if self.statistic == "spread" else "fourier_range"
+            return "fourier" if self.tally == "spread" else "fourier_range"
         return "counts" if self.has_counts(b) else "float" if self.log_dropped(b) == -math.inf else "trimmed"
 
     def stored_tails(self, b: int) -> Array:
@@ -200,7 +200,7 @@ class TableFile:
 
     def _read_law(self, b: int) -> Law:
         design, group = Design(self.k, b), self._file[f"b{b}"]
-        if self.statistic != "spread":
+        if self.tally != "spread":
             return _fourier_law(group, design, Fraction(1), group["range"][()])
         spreads = design.spread_of(np.asarray(group["sum_of_squares"]))
         if "weight" in group:
@@ -227,10 +227,10 @@ class TableFile:
         row, prefix = self.rows[number], PREFIXES[rule]
         value, arithmetic = row[prefix + "value"], row["arithmetic"].decode()
         design = Design(self.k, b)
-        unit = design.unit if self.statistic == "spread" else Fraction(1)
+        unit = design.unit if self.tally == "spread" else Fraction(1)
         if math.isnan(value):
             return CriticalValue.of(design, level, unit, None, None, arithmetic)
-        if self.statistic == "spread":
+        if self.tally == "spread":
             value = design.spread_of(int(row[prefix + "sum_of_squares"]))
         size, error = float(row[prefix + "size"]), float(row["error"])
         return CriticalValue.of(design, level, unit, int(value), size, arithmetic, error)

@@ -17,7 +17,7 @@ class Contents(NamedTuple):
     kind: Kind
 
     @property
-    def statistic(self) -> Literal["spread", "range"]:
+    def tally(self) -> Literal["spread", "range"]:
         return "range" if self.kind.endswith("range") else "spread"
 
     @property

@@ -24,7 +24,7 @@ from exactfried.engine.cost.recipes import (
     need_that_decides,
     recipe_for,
 )
-from exactfried.engine.scores import Blocks, Statistic
+from exactfried.engine.scores import Blocks, Tally
 from exactfried.engine.solve import solve
 from exactfried.tables.format import LEVELS, TableFile, critical_rows, write_table
 from exactfried.tables.memory import Memory
@@ -38,9 +38,9 @@ _MOST_CACHED_VALUES = 5_000_000
 
 
 _Named: TypeAlias = Sequence[tuple[Path, Contents | None]]
-_FOURIER_KINDS: dict[Statistic, Kind] = {"spread": "fourier", "range": "fourier_range"}
+_FOURIER_KINDS: dict[Tally, Kind] = {"spread": "fourier", "range": "fourier_range"}
 # The most exact first.
-_CRITICAL_KINDS: dict[Statistic, tuple[Kind, ...]] = {
+_CRITICAL_KINDS: dict[Tally, tuple[Kind, ...]] = {
     "spread": ("counts", "critical", "fourier"),
     "range": ("range", "fourier_range"),
 }
@@ -88,9 +88,9 @@ class Store:
         ks = sorted({says.k for _, says in self._provided if says and says.kind in kinds})
         return {k: self.provided_blocks(k, kinds) for k in ks}
 
-    def reaches(self, blocks: Blocks, statistic: Statistic, value: float) -> bool:
+    def reaches(self, blocks: Blocks, tally: Tally, value: float) -> bool:
         """Whether a shipped or added table of the Fourier engine has the tail at this value."""
-        need = Need(statistic=statistic, log_least_tail=math.log(FOURIER_TAIL))
+        need = Need(tally=tally, log_least_tail=math.log(FOURIER_TAIL))
         file = blocks.is_untied and self._fourier_file(Design(blocks.k, blocks.b), need, cached=False)
         return bool(file and value <= file.law(blocks.b).values[-1])
 
@@ -105,7 +105,7 @@ class Store:
         Where the work is surely more than `patience`, the figure may be far too low.
         """
         if blocks.is_untied and (
-            (need.statistic == "spread" and self.provides(blocks.k, blocks.b, ("counts",)))
+            (need.tally == "spread" and self.provides(blocks.k, blocks.b, ("counts",)))
             or self._fourier_file(Design(blocks.k, blocks.b), need, cached=False)
         ):
             return budget.FREE
@@ -145,10 +145,10 @@ class Store:
             computed = (self._keep(law, need) for recipe in recipes[k] for law in self.compute(recipe))
             yield from heapq.merge(stored, computed, key=lambda law: law.design.b)
 
-    def longer(self, blocks: Blocks, law: Law, statistic: Statistic = "spread") -> Law | None:
+    def longer(self, blocks: Blocks, law: Law, tally: Tally = "spread") -> Law | None:
         """The whole of this law or else more of it, if the budget allows either."""
         for log_tail in (-math.inf, law.log_tails[-1] - math.log(1e3)):
-            need = Need(statistic=statistic, log_least_tail=log_tail)
+            need = Need(tally=tally, log_least_tail=log_tail)
             if law.ends_early and not budget.refusal([self.cost_of(blocks, need, budget.TIME_LIMIT)]):
                 found = self.law_of(blocks, need)
                 return found if found.complete or found.multiples[-1] > law.multiples[-1] else None
@@ -164,41 +164,41 @@ class Store:
         designs: Mapping[int, Sequence[int]],
         levels: Sequence[Fraction],
         rule: Rule,
-        statistic: Statistic = "spread",
+        tally: Tally = "spread",
         advice: str = _ADVICE,
     ) -> dict[Design, list[CriticalValue]]:
         """The critical values of each design, in order: stored, or else from laws that reach the levels."""
         everything = [Design(k, b) for k, bs in designs.items() for b in bs]
-        found = {one: self.stored_criticals(one, levels, rule, statistic) or [] for one in everything}
+        found = {one: self.stored_criticals(one, levels, rule, tally) or [] for one in everything}
         missing = {k: [b for b in bs if not found[Design(k, b)]] for k, bs in designs.items()}
-        for law in self.laws(missing, Need.at_levels(levels, statistic), advice):
-            found[law.design] = self.criticals_of(law, levels, rule, statistic)
+        for law in self.laws(missing, Need.at_levels(levels, tally), advice):
+            found[law.design] = self.criticals_of(law, levels, rule, tally)
         return found
 
     def stored_criticals(
-        self, design: Design, levels: Sequence[Fraction], rule: Rule, statistic: Statistic = "spread"
+        self, design: Design, levels: Sequence[Fraction], rule: Rule, tally: Tally = "spread"
     ) -> list[CriticalValue] | None:
         """The critical values, if they take no computing."""
-        for file in self._files(design, _CRITICAL_KINDS[statistic], cached=True):
+        for file in self._files(design, _CRITICAL_KINDS[tally], cached=True):
             found = [critical for level in levels if (critical := file.critical(design.b, level, rule))]
-            if len(found) == len(levels) and file.statistic == statistic:
+            if len(found) == len(levels) and file.tally == tally:
                 return found
-        holder = self._stored(design, Need.at_levels(levels, statistic))
-        return self.criticals_of(holder.law(design.b), levels, rule, statistic) if holder else None
+        holder = self._stored(design, Need.at_levels(levels, tally))
+        return self.criticals_of(holder.law(design.b), levels, rule, tally) if holder else None
 
     def criticals_of(
-        self, law: Law, levels: Sequence[Fraction], rule: Rule, statistic: Statistic = "spread"
+        self, law: Law, levels: Sequence[Fraction], rule: Rule, tally: Tally = "spread"
     ) -> list[CriticalValue]:
         """The critical values of an untied law, from a better one where this one cannot decide."""
         try:
             return [law.critical(level, rule) for level in levels]
         except UndecidedError:
             advice = "A tail is so close to alpha that only this could decide. Try another level."
-            better = self.law(law.design, need_that_decides(law, levels, statistic), advice)
-            return self.criticals_of(better, levels, rule, statistic)
+            better = self.law(law.design, need_that_decides(law, levels, tally), advice)
+            return self.criticals_of(better, levels, rule, tally)
 
     def _stored(self, design: Design, need: Need) -> TableFile | None:
-        counted = self._counted_file(design, need) if need.statistic == "spread" else None
+        counted = self._counted_file(design, need) if need.tally == "spread" else None
         if counted and counted.has_counts(design.b):
             return counted
         return (
@@ -208,14 +208,10 @@ class Store:
         )
 
     def _fourier_file(self, design: Design, need: Need, cached: bool) -> TableFile | None:
-        if (
-            need.counting == "integer"
-            or need.statistic not in _FOURIER_KINDS
-            or need.log_least_tail == -math.inf
-        ):
+        if need.counting == "integer" or need.tally not in _FOURIER_KINDS or need.log_least_tail == -math.inf:
             return None
         blocks = Blocks.untied(design.k, design.b)
-        for file in self._law_files(design, _FOURIER_KINDS[need.statistic], cached):
+        for file in self._law_files(design, _FOURIER_KINDS[need.tally], cached):
             law = file.law(design.b)
             if law.log_tails[-2:][0] > need.log_least_tail + 1e-9 or law.error > need.error:
                 continue
@@ -266,20 +262,20 @@ class Store:
 
     def _keep(self, law: Law, need: Need) -> Law:
         k, b = law.design.k, law.design.b
-        kind = _kind_in_cache(law, need.statistic)
+        kind = _kind_in_cache(law, need.tally)
         if kind and k > 2 and self._cache_room > 0:  # A binomial is quicker to compute than to read.
             self._cache_room -= len(law.multiples)
-            rows = critical_rows(law, LEVELS if kind == "counts" else (), need.statistic)
+            rows = critical_rows(law, LEVELS if kind == "counts" else (), need.tally)
             path = cache_folder() / Contents(k, range(b, b + 1), kind).name
             with contextlib.suppress(OSError):  # An unwritable cache costs speed only.
                 path.parent.mkdir(parents=True, exist_ok=True)
-                write_table(path, k, [(law, rows)], need.statistic)
+                write_table(path, k, [(law, rows)], need.tally)
         return law
 
 
-def _kind_in_cache(law: Law, statistic: Statistic) -> Kind | None:
+def _kind_in_cache(law: Law, tally: Tally) -> Kind | None:
     if isinstance(law, FourierLaw):
-        return _FOURIER_KINDS.get(statistic)
-    if statistic != "spread":
+        return _FOURIER_KINDS.get(tally)
+    if tally != "spread":
         return None
     return "counts" if law.arithmetic == "integer" else "trimmed" if law.is_trimmed else "float"

@@ -34,7 +34,7 @@ def test_a_rough_trim_encloses_every_tail(engine, k, b, levels, statistic):
     """So much is dropped that a mistake in adding it up would show."""
     blocks = seeded_blocks(k, b // 2, levels)
     sweep = importlib.import_module(f"exactfried.engine.{ENGINES[engine].module}").sweep
-    (cut,) = sweep(Pass(blocks, [blocks.b], statistic=statistic, log_droppable=math.log(0.5)))
+    (cut,) = sweep(Pass(blocks, [blocks.b], tally=statistic, log_droppable=math.log(0.5)))
     weights, dropped = cut.weights / FLOAT_TOTAL, cut.dropped / FLOAT_TOTAL
     assert 1e-7 < dropped < 0.5
     assert weights.sum() + dropped == pytest.approx(1, abs=1e-14)

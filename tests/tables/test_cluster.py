@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from exactfried.tables import cluster
+from exactfried.generation import cluster
 from tests.support import ROOT, cli
 from tests.tables.runs import REQUEST, contents, posix, saved_passes, start_until_saved
 
@@ -102,7 +102,7 @@ def test_the_digest_follows_the_engines_source(tmp_path):
     shutil.copytree(
         ROOT / "exactfried", tmp_path / "exactfried", ignore=shutil.ignore_patterns("__pycache__")
     )
-    program = "from exactfried.tables.cluster import engines_digest; print(engines_digest(), end='')"
+    program = "from exactfried.generation.cluster import engines_digest; print(engines_digest(), end='')"
     engine, digests = tmp_path / "exactfried" / "engine" / "plain.py", []
     for source in (engine.read_bytes().replace(b"\n", b"\r\n"), engine.read_bytes() + b"pass\n"):
         engine.write_bytes(source)

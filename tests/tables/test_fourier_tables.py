@@ -12,7 +12,8 @@ from exactfried.engine.cost.recipes import recipe_within
 from exactfried.engine.cost.sweeps import Goal
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve
-from exactfried.tables import generate, jobs, store
+from exactfried.generation import generate, jobs
+from exactfried.tables import store
 from exactfried.tables.format import LEVELS, TableFile, sealed
 from exactfried.tables.names import shipped_folder
 from tests.support import ROOT, all_sums, cli, cli_json

@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from exactfried.tables import generate, listing
+from exactfried.generation import generate, listing
 from tests.support import cli, cli_json, process
 from tests.tables.runs import REQUEST, contents, posix, saved_passes, start_until_saved
 

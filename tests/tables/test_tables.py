@@ -12,9 +12,10 @@ from exactfried.core.design import Design
 from exactfried.engine.cost.recipes import recipe_with
 from exactfried.engine.cost.sizes import Layers
 from exactfried.engine.scores import Blocks
-from exactfried.tables import jobs, store
+from exactfried.generation import jobs
+from exactfried.generation.listing import CSV_NAMES, write_csv
+from exactfried.tables import store
 from exactfried.tables.format import LEVELS, TableFile, sealed
-from exactfried.tables.listing import CSV_NAMES, write_csv
 from exactfried.tables.names import shipped_folder
 from tests.support import COMMAND, ROOT, brute_force_law, cli, cli_json
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, get_args
 
 from exactfried.engine.cost import fourier, sweeps
 from exactfried.engine.fourier.folding import variance
-from exactfried.engine.scores import Blocks, Statistic, root_order
+from exactfried.engine.scores import Blocks, Tally, root_order
 
 
 class Engine(NamedTuple):
@@ -19,7 +19,7 @@ class Engine(NamedTuple):
     treatments: range
     most_blocks: float = math.inf
     largest_variance: float = math.inf  # of a score sum
-    statistics: tuple[Statistic, ...] = get_args(Statistic)
+    tallies: tuple[Tally, ...] = get_args(Tally)
     ties: bool = True
     sweeps: bool = True
     absolute_error: bool = False  # whether it gives only the body of a law, to within a `Goal`
@@ -35,11 +35,11 @@ class Engine(NamedTuple):
         """Whether a run is long enough to be checkpointed, and sent to a cluster."""
         return self.prime_bits > 0 or self.absolute_error
 
-    def suits(self, blocks: Blocks, statistic: Statistic) -> bool:
+    def suits(self, blocks: Blocks, tally: Tally) -> bool:
         fits = blocks.k in self.treatments and blocks.b <= self.most_blocks
         if fits and self.largest_variance < math.inf:
             fits = variance(blocks) <= self.largest_variance
-        return fits and statistic in self.statistics and (self.ties or blocks.is_untied)
+        return fits and tally in self.tallies and (self.ties or blocks.is_untied)
 
     def load(self) -> ModuleType:
         """Only when it is used, since most engines load Numba."""
@@ -62,7 +62,7 @@ ENGINES = {
         "staircase.arrays", sweeps.staircase_in_numpy, range(4, 9), compiled=False, prime_bits=62
     ),
     "direct": Engine(
-        "direct", sweeps.direct, range(3, 7), statistics=("spread",), passes_every_b=False, floats=False
+        "direct", sweeps.direct, range(3, 7), tallies=("spread",), passes_every_b=False, floats=False
     ),
     "stencil": Engine("stencil", sweeps.stencil, range(3, 4), prime_bits=62),
     "staircase": Engine("staircase.compiled", sweeps.staircase, range(4, 9), prime_bits=62),
@@ -75,7 +75,7 @@ ENGINES = {
         sweeps.by_treatments,
         range(4, 31),  # Sets of scores are bit masks in 32-bit integers.
         most_blocks=4,
-        statistics=("spread",),
+        tallies=("spread",),
         passes_every_b=False,
         floats=False,
         prime_bits=28,

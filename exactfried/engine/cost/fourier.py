@@ -6,7 +6,6 @@ A formula gives the least that it can take. Unless that is too much already, a s
 import math
 from collections import Counter
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,46 +13,39 @@ from exactfried.core.budget import AUTO_WORK
 from exactfried.engine.cost.rates import NANOSECOND, RATES
 from exactfried.engine.cost.sweeps import Goal, Sweep, SweepCost
 from exactfried.engine.fourier.folding import Folding, coset, limit_for, variance
-from exactfried.engine.scores import Blocks, Statistic, is_symmetric
+from exactfried.engine.fourier.size import Size
+from exactfried.engine.scores import Blocks, Tally, is_symmetric
 
 _USUAL_PERIOD = 9.3  # in standard deviations, for a tail of 1e-4 and a tolerance of 1e-9
 _SAMPLE, _LARGER_SAMPLE = 80, 800
 _DOUBT = 4  # The smaller sample can be off by nearly this factor, above all with many ties.
 
 
-class Size(NamedTuple):
-    """Of a search."""
-
-    work: float  # terms of the recursion, each for a row of lanes
-    leaves: float
-    frequencies: float  # the leaves that are kept
-
-
 def cost(sweep: Sweep) -> SweepCost:
-    blocks, statistic, goal = sweep.layers.blocks, sweep.statistic, sweep.goal
-    limit = limit_for(blocks, statistic, goal.least_tail)
-    folding = Folding.of(blocks, statistic, limit, goal.tolerance)
+    blocks, tally, goal = sweep.layers.blocks, sweep.tally, sweep.goal
+    limit = limit_for(blocks, tally, goal.least_tail)
+    folding = Folding.of(blocks, tally, limit, goal.tolerance)
 
     def seconds_for(size: Size) -> float:
-        return sum(step_seconds(folding, statistic, limit, goal.tolerance, size))
+        return sum(step_seconds(folding, tally, limit, goal.tolerance, size))
 
     size = _least_size(folding)
     if seconds_for(size) <= sweep.patience:
-        size = _interpolated_size(blocks, statistic, goal)
+        size = _interpolated_size(blocks, tally, goal)
         # Near the most that the method auto spends, an estimate that is too low would start a long run.
         if not blocks.is_untied and AUTO_WORK / _DOUBT < seconds_for(size) <= AUTO_WORK:
-            size = _sampled_size(blocks, statistic, goal, _LARGER_SAMPLE)
+            size = _sampled_size(blocks, tally, goal, _LARGER_SAMPLE)
     seconds = seconds_for(size)
     k = blocks.k
     shared = size.leaves * (24 + 2 * k) + size.frequencies * (130 + 6 * k)
-    if statistic == "spread":
+    if tally == "spread":
         points = _points_on_circle(k, limit, goal.tolerance)
         return SweepCost(seconds / NANOSECOND, shared + 130 * points, 3e7 + 3e3 * size.frequencies**0.75)
     return SweepCost(seconds / NANOSECOND, shared + 16 * k * folding.period * limit, 1e7)
 
 
 def step_seconds(
-    folding: Folding, statistic: Statistic, limit: int, tolerance: float, size: Size
+    folding: Folding, tally: Tally, limit: int, tolerance: float, size: Size
 ) -> tuple[float, float, float]:
     """For the search, the coefficients, and the series or the boxes."""
     blocks, k = folding.blocks, folding.blocks.k
@@ -61,7 +53,7 @@ def step_seconds(
     one_weight = (
         _terms(blocks) * RATES.fourier_weighed_term + len(blocks.runs) * RATES.fourier_weighed_pattern
     )
-    if statistic == "spread":
+    if tally == "spread":
         # Halves of unequal sizes need many more links.
         is_odd, is_complex = k % 2, 2 * coset(blocks) % k > 0
         links = RATES.fourier_link * (3 ** (k // 2 + 1) if is_odd else 1.6**k) * folding.period**0.5
@@ -103,19 +95,19 @@ def _least_size(folding: Folding) -> Size:
     return Size(nodes / 16 * at_depth, frequencies, frequencies)
 
 
-def _interpolated_size(blocks: Blocks, statistic: Statistic, goal: Goal) -> Size:
+def _interpolated_size(blocks: Blocks, tally: Tally, goal: Goal) -> Size:
     """Without ties the size changes smoothly with B, so a grid of designs shares a few samples."""
     if not blocks.is_untied or blocks.b < 4:
-        return _sampled_size(blocks, statistic, goal)
+        return _sampled_size(blocks, tally, goal)
     place = 2 * math.log2(min(blocks.b, 128))
     ends = sorted({round(2 ** (rounding(place) / 2)) for rounding in (math.floor, math.ceil)})
-    logs = np.log([_sampled_size(Blocks.untied(blocks.k, b), statistic, goal) for b in ends])
+    logs = np.log([_sampled_size(Blocks.untied(blocks.k, b), tally, goal) for b in ends])
     return Size(*(math.exp(np.interp(math.log(blocks.b), np.log(ends), own)) for own in logs.T))
 
 
 @lru_cache(maxsize=1024)
-def _sampled_size(blocks: Blocks, statistic: Statistic, goal: Goal, sample: int = _SAMPLE) -> Size:
+def _sampled_size(blocks: Blocks, tally: Tally, goal: Goal, sample: int = _SAMPLE) -> Size:
     from exactfried.engine.fourier.search import Search
 
-    limit = limit_for(blocks, statistic, goal.least_tail)
-    return Search.of(Folding.of(blocks, statistic, limit, goal.tolerance)).forecast(sample).size
+    limit = limit_for(blocks, tally, goal.least_tail)
+    return Search.of(Folding.of(blocks, tally, limit, goal.tolerance)).forecast(sample).size

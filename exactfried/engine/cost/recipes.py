@@ -18,7 +18,7 @@ from exactfried.engine.cost import sweeps
 from exactfried.engine.cost.engines import ENGINES, Engine
 from exactfried.engine.cost.rates import NANOSECOND, RATES, Rates
 from exactfried.engine.cost.sizes import Layers, log_orders
-from exactfried.engine.scores import Blocks, Statistic
+from exactfried.engine.scores import Blocks, Tally
 
 # Loading compiled code takes 0.6 s, and compiling it on first use several seconds.
 _WORTH_COMPILING = 1.2
@@ -49,7 +49,7 @@ class Recipe(Cost):
     engine: str
     integer: bool
     passes: int
-    statistic: Statistic = "spread"
+    tally: Tally = "spread"
     log_droppable: float = -math.inf  # the share of the weight that it may trim away
     goal: sweeps.Goal = sweeps.Goal()  # noqa: RUF009  # It is immutable.
 
@@ -67,16 +67,16 @@ class Need(NamedTuple):
     """What is needed of a law."""
 
     counting: Counting = "auto"
-    statistic: Statistic = "spread"
+    tally: Tally = "spread"
     log_least_tail: float = -math.inf  # No smaller tail will be asked of it, so floats may be trimmed.
     many: bool = False  # whether so many laws are wanted that compiling pays for each
     error: float = math.inf  # the largest absolute error that will do; 0 for none
     patience: float = TIME_LIMIT  # Where the work is surely more than this, a rough figure will do.
 
     @classmethod
-    def at_levels(cls, levels: Sequence[Fraction], statistic: Statistic = "spread") -> "Need":
+    def at_levels(cls, levels: Sequence[Fraction], tally: Tally = "spread") -> "Need":
         """For critical values."""
-        return cls("auto", statistic, math.log(min(levels)))
+        return cls("auto", tally, math.log(min(levels)))
 
 
 WHOLE_LAW, IN_FLOATS, IN_INTEGERS = Need(), Need("float64"), Need("integer")
@@ -107,13 +107,13 @@ def cheapest_recipe(blocks: Blocks, wanted: Sequence[int], need: Need) -> Recipe
     return trimmed if trimmed_work * _TRIMMING_FACTOR < float_work else floats
 
 
-def need_that_decides(law: Law, levels: Sequence[Fraction], statistic: Statistic) -> Need:
+def need_that_decides(law: Law, levels: Sequence[Fraction], tally: Tally) -> Need:
     """What to ask where a law could not give its critical values: a longer one, a finer one, or integers."""
     if law.error:
         error = law.error / 20 if law.error > _LEAST_REDUCED_ERROR else 0
-        return Need.at_levels(levels, statistic)._replace(error=error)
+        return Need.at_levels(levels, tally)._replace(error=error)
     ends_too_soon = law.is_trimmed and law.log_tails[-1] > math.log(min(levels))
-    return Need("auto" if ends_too_soon else "integer", statistic)
+    return Need("auto" if ends_too_soon else "integer", tally)
 
 
 @lru_cache(maxsize=4096)
@@ -135,7 +135,7 @@ def _rival(blocks: Blocks, need: Need, counted: Recipe) -> Recipe | None:
     if counted.work <= _WORTH_AN_ERROR or (counted.integer and is_affordable):
         return None
     goal = goal_for(need, is_affordable)
-    return goal and recipe_within(blocks, need.statistic, goal, min(need.patience, counted.work))
+    return goal and recipe_within(blocks, need.tally, goal, min(need.patience, counted.work))
 
 
 def goal_for(need: Need, counting_is_affordable: bool) -> sweeps.Goal | None:
@@ -152,20 +152,20 @@ def goal_for(need: Need, counting_is_affordable: bool) -> sweeps.Goal | None:
 
 @lru_cache(maxsize=MOST_DESIGNS)
 def recipe_within(
-    blocks: Blocks, statistic: Statistic, goal: sweeps.Goal, patience: float = math.inf
+    blocks: Blocks, tally: Tally, goal: sweeps.Goal, patience: float = math.inf
 ) -> Recipe | None:
     """The recipe of the engine with an absolute error, if it suits the blocks."""
     engine, traits = next(row for row in ENGINES.items() if row[1].absolute_error)
-    if not traits.suits(blocks, statistic):
+    if not traits.suits(blocks, tally):
         return None
-    cost = traits.cost(sweeps.Sweep(Layers(blocks), [blocks.b], statistic, RATES, False, goal, patience))
+    cost = traits.cost(sweeps.Sweep(Layers(blocks), [blocks.b], tally, RATES, False, goal, patience))
     return Recipe(
         blocks,
         [blocks.b],
         engine,
         integer=False,
         passes=1,
-        statistic=statistic,
+        tally=tally,
         goal=goal,
         work=cost.nanoseconds * NANOSECOND,
         shared_memory=cost.shared_memory,
@@ -200,7 +200,7 @@ def untied_recipes(k: int, bs: Sequence[int], need: Need) -> list[Recipe]:
     # From some B on, all have the last one's goal. That spares them the sweeps' model, which is slow.
     last = own(len(bs) - 1)
     alike = bisect.bisect_left(range(len(bs)), True, lo=first, key=lambda place: own(place).goal == last.goal)
-    later = (recipe_within(Blocks.untied(k, b), need.statistic, last.goal, need.patience) for b in bs[alike:])
+    later = (recipe_within(Blocks.untied(k, b), need.tally, last.goal, need.patience) for b in bs[alike:])
     return [*counting_recipes(k, bs[:first], need), *map(own, range(first, alike)), *filter(None, later)]
 
 
@@ -225,8 +225,8 @@ def _candidates(layers: Layers, wanted: Sequence[int], integer: bool, need: Need
     for engine, traits in sorted(ENGINES.items(), key=lambda row: need.many and not row[1].compiled):
         if traits.compiled and least_work < _WORTH_COMPILING and not need.many:
             return  # None of the rest can win, and their models take longer to evaluate.
-        if not traits.absolute_error and traits.suits(blocks, need.statistic):
-            recipe = recipe_with(engine, layers, wanted, integer, need.statistic)
+        if not traits.absolute_error and traits.suits(blocks, need.tally):
+            recipe = recipe_with(engine, layers, wanted, integer, need.tally)
             least_work = min(least_work, recipe.work)
             yield recipe
             if traits.compiled and least_work < _WORK_OF_A_MODEL:
@@ -238,7 +238,7 @@ def recipe_with(
     layers: Layers,
     wanted: Sequence[int],
     integer: bool,
-    statistic: Statistic = "spread",
+    tally: Tally = "spread",
     rates: Rates = RATES,
 ) -> Recipe:
     """The recipe that uses this engine, which must suit the blocks."""
@@ -248,7 +248,7 @@ def recipe_with(
     integer = integer or not traits.floats
     if layers.is_trimmed and (integer or not traits.sweeps):
         layers = Layers(blocks)
-    sweep = sweeps.Sweep(layers, wanted, statistic, rates, integer)
+    sweep = sweeps.Sweep(layers, wanted, tally, rates, integer)
     passes, cost = _all_passes(traits, sweep) if traits.sweeps else (1, traits.cost(sweep))
     return Recipe(
         blocks,
@@ -256,7 +256,7 @@ def recipe_with(
         engine,
         integer,
         passes,
-        statistic,
+        tally,
         layers.log_droppable,
         work=cost.nanoseconds * NANOSECOND,
         shared_memory=cost.shared_memory,
@@ -266,12 +266,12 @@ def recipe_with(
 
 def _all_passes(traits: Engine, sweep: sweeps.Sweep) -> tuple[int, sweeps.SweepCost]:
     """The number of passes, and what they and the making of the laws cost together."""
-    layers, wanted, statistic, rates, integer = sweep[:5]
+    layers, wanted, tally, rates, integer = sweep[:5]
     blocks, one_pass = layers.blocks, traits.cost(sweep)
     bits = 1 + sum(log_orders(scores) * count for scores, count in blocks.runs) / math.log(2)
-    bits += (math.log(blocks.k) * (statistic == "control") - log_orders(blocks.runs[0][0])) / math.log(2)
+    bits += (math.log(blocks.k) * (tally == "control") - log_orders(blocks.runs[0][0])) / math.log(2)
     passes = math.ceil(bits / (traits.prime_bits - 0.01)) if integer and traits.prime_bits else 1
-    largest, values = layers.count_values([blocks.b], statistic), layers.count_values(wanted, statistic)
+    largest, values = layers.count_values([blocks.b], tally), layers.count_values(wanted, tally)
     if integer:  # All passes' residues are held, then one law at a time is rebuilt and checked.
         work = values * (rates.integer_value + passes * (rates.residue + rates.residue_pair * passes))
         memory = 16 * passes * values + largest * (250 + bits * 0.7)

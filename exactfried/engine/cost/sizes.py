@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from exactfried.core.arrays import Floats, Ints
-from exactfried.engine.scores import Blocks, Scores, Statistic, is_evenly_spaced, is_symmetric, spread
+from exactfried.engine.scores import Blocks, Scores, Tally, is_evenly_spaced, is_symmetric, spread
 from exactfried.engine.shapes import floor_of, raised_floors
 
 # Past this total, counting vectors in a box would be slow, and the volume alone is close enough.
@@ -151,11 +151,11 @@ class Layers:
             }
         return self._known[b]
 
-    def count_values(self, wanted: Sequence[int], statistic: Statistic = "spread") -> float:
+    def count_values(self, wanted: Sequence[int], tally: Tally = "spread") -> float:
         """About how many values the statistic takes, in the laws of all wanted numbers of blocks."""
         samples = [self[b] for b in wanted[:: -max(1, len(wanted) // 16)]]
         counts = [
-            min(one.bins * _ATTAINABLE.get(one.k, 0.95) + 2, one.states) if statistic == "spread" else one.top
+            min(one.bins * _ATTAINABLE.get(one.k, 0.95) + 2, one.states) if tally == "spread" else one.top
             for one in samples
         ]
         return sum(counts) * len(wanted) / len(samples)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactfried.core.arrays import Floats
-from exactfried.engine.scores import Blocks, Statistic, spread
+from exactfried.engine.scores import Blocks, Tally, spread
 
 # Of the tolerance. Most goes to the frequencies that are left out, since the work depends on them.
 FOLDING_SHARE, LEFT_OUT_SHARE = 0.15, 0.6
@@ -25,16 +25,14 @@ class Folding:
     energy_budget: float  # for the frequencies that are left out
 
     @classmethod
-    def of(
-        cls, blocks: Blocks, statistic: Statistic, limit: int, tolerance: float, longer: int = 0
-    ) -> "Folding":
+    def of(cls, blocks: Blocks, tally: Tally, limit: int, tolerance: float, longer: int = 0) -> "Folding":
         """With the shortest period that the tolerance allows, or one that is so much `longer`."""
         k = blocks.k
-        if statistic == "spread":
+        if tally == "spread":
             radius = math.sqrt(limit / k)
             widest, points = math.isqrt(2 * limit // k), ball_points(k, radius)
         else:
-            widest = limit - 1 if statistic == "range" else 2 * (limit - 1)
+            widest = limit - 1 if tally == "range" else 2 * (limit - 1)
             points = float(widest + 1) ** (k - 1)
         # A vector that lands on one of the points has two sums that differ by at least 2 period - widest.
         overlap = FOLDING_SHARE * tolerance
@@ -63,11 +61,11 @@ def ball_points(k: int, radius: float) -> float:
     return float(unit_ball * (radius + math.sqrt(k) / 2) ** (k - 1) / math.sqrt(k))
 
 
-def limit_for(blocks: Blocks, statistic: Statistic, tail: float) -> int:
+def limit_for(blocks: Blocks, tally: Tally, tail: float) -> int:
     """A value of the statistic whose tail is at most this: surely so for ranges, and most likely for T."""
     k, b = blocks.k, blocks.b
-    if statistic != "spread":
-        limit = rare_lead(blocks, 0.9 * tail / (k * (k - 1) if statistic == "range" else 2 * (k - 1)))
+    if tally != "spread":
+        limit = rare_lead(blocks, 0.9 * tail / (k * (k - 1) if tally == "range" else 2 * (k - 1)))
     else:
         from scipy.special import betainccinv
 
@@ -76,7 +74,7 @@ def limit_for(blocks: Blocks, statistic: Statistic, tail: float) -> int:
         limit = math.ceil(
             betainccinv(shape, shape * (b - 1), tail / shortfall) * b * (k - 1) / blocks.unit("spread")
         )
-    return max(min(limit, blocks.largest(statistic)), 2)
+    return max(min(limit, blocks.largest(tally)), 2)
 
 
 def rare_lead(blocks: Blocks, probability: float) -> int:

@@ -18,10 +18,10 @@ import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.engine.compiling.lanes import WIDTH
-from exactfried.engine.cost.fourier import Size
 from exactfried.engine.fourier.complex_lanes import SLOT, aligned
 from exactfried.engine.fourier.folding import Folding
 from exactfried.engine.fourier.search_kernels import Found, Path, Tree, walk
+from exactfried.engine.fourier.size import Size
 from exactfried.engine.fourier.subsets import Subsets, angles, subsets_of
 from exactfried.engine.fourier.workers import Workers
 

@@ -17,66 +17,66 @@ from exactfried.engine.fourier.folding import Folding, coset, limit_for
 from exactfried.engine.fourier.search import Search
 from exactfried.engine.fourier.theta import attained_levels
 from exactfried.engine.fourier.workers import Workers
-from exactfried.engine.scores import Blocks, Statistic
+from exactfried.engine.scores import Blocks, Tally
 
 
 def laws(recipe: Recipe, threads: int, progress: Callable[[float], None]) -> Iterator[FourierLaw]:
     """The one law of the recipe. Should it end too soon, it is made again, longer."""
-    blocks, statistic, (least_tail, tolerance, longer) = recipe.blocks, recipe.statistic, recipe.goal
-    limit, largest = limit_for(blocks, statistic, least_tail), blocks.largest(statistic)
+    blocks, tally, (least_tail, tolerance, longer) = recipe.blocks, recipe.tally, recipe.goal
+    limit, largest = limit_for(blocks, tally, least_tail), blocks.largest(tally)
     while True:
-        law = law_up_to(blocks, statistic, limit, tolerance, Workers(threads, progress), longer)
+        law = law_up_to(blocks, tally, limit, tolerance, Workers(threads, progress), longer)
         if law.tails[-2:][0] <= least_tail or law.multiples[-1] < limit or limit == largest:
             break
         limit = min(math.ceil(1.2 * law.multiples[-1]), largest)
-    check_law(blocks, statistic, law)
+    check_law(blocks, tally, law)
     yield law
 
 
 def law_up_to(
-    blocks: Blocks, statistic: Statistic, limit: int, tolerance: float, workers: Workers, longer: int = 0
+    blocks: Blocks, tally: Tally, limit: int, tolerance: float, workers: Workers, longer: int = 0
 ) -> FourierLaw:
     """The law up to the first value beyond `limit`, or as far as its error leaves a digit.
 
     The error is above the tolerance only where rounding demands it, or the search's sample was a little off.
     """
-    multiples = _values(blocks, statistic, limit)
-    folding = Folding.of(blocks, statistic, int(multiples[-1]), tolerance, longer)
+    multiples = _values(blocks, tally, limit)
+    folding = Folding.of(blocks, tally, int(multiples[-1]), tolerance, longer)
     search = Search.of(folding)
     forecast = search.forecast()
-    seconds = np.cumsum(step_seconds(folding, statistic, int(multiples[-1]), tolerance, forecast.size))
+    seconds = np.cumsum(step_seconds(folding, tally, int(multiples[-1]), tolerance, forecast.size))
     searched, weighed, _ = seconds / seconds[-1]
 
     spectrum = search.run(forecast, workers.between(0, searched))
     terms = weigh(search.subsets, spectrum.frequencies, folding.period, workers.between(searched, weighed))
     below, last_error = _chances_below(
-        blocks, statistic, multiples, terms, tolerance, workers.between(weighed, 1)
+        blocks, tally, multiples, terms, tolerance, workers.between(weighed, 1)
     )
     error = folding.error(spectrum.left_out) + terms.rounding + last_error
-    return FourierLaw.of(Design(blocks.k, blocks.b), blocks.unit(statistic), multiples, 1 - below, error)
+    return FourierLaw.of(Design(blocks.k, blocks.b), blocks.unit(tally), multiples, 1 - below, error)
 
 
-def _values(blocks: Blocks, statistic: Statistic, limit: int) -> Ints:
+def _values(blocks: Blocks, tally: Tally, limit: int) -> Ints:
     """Those that vectors with the right total have, up to the first beyond `limit`."""
     k, y = blocks.k, coset(blocks)
-    if statistic == "spread":
+    if tally == "spread":
         length = limit // (2 * k)
         length += 2 * math.isqrt(2 * length) + 4  # far enough to hold another vector
         values = y * (k - y) + 2 * k * attained_levels(k, y, length)
     else:
         # Sums that are all equal have a total that K divides, and sums with a range of 1 do not.
-        values = np.setdiff1d(np.arange(limit + 3), [0] if y else [1] if statistic == "range" else [])
+        values = np.setdiff1d(np.arange(limit + 3), [0] if y else [1] if tally == "range" else [])
     return np.asarray(values[: max(int(np.searchsorted(values, limit, "right")), 1) + 1])
 
 
 def _chances_below(
-    blocks: Blocks, statistic: Statistic, multiples: Ints, terms: Terms, tolerance: float, workers: Workers
+    blocks: Blocks, tally: Tally, multiples: Ints, terms: Terms, tolerance: float, workers: Workers
 ) -> tuple[Floats, float]:
     k, y = blocks.k, coset(blocks)
-    if statistic == "spread":
+    if tally == "spread":
         places = (multiples - y * (k - y)) // (2 * k)
         below, error = series.chances_below(terms, y, int(places[-1]), tolerance, workers)
     else:
         places = multiples
-        below, error = boxes.chances_below(terms, y, int(places[-1]), statistic == "control", workers)
+        below, error = boxes.chances_below(terms, y, int(places[-1]), tally == "control", workers)
     return np.append(0, below)[places], error

@@ -260,7 +260,7 @@ def settle(
     index: Index,
     layer: Array,
     kept: Ints,
-    statistic: int,
+    tally: int,
     least: int,
     cells: Array,
     shrink: float,
@@ -287,9 +287,9 @@ def settle(
             run = run + 1 if position and entry == vector[position - 1] else 1
             if run > 1:  # Factor by factor, since K! can be too large for `scale`.
                 weight = scale(weight, float(run), modulus)
-        for control in range(0 if not len(cells) else k if statistic == CONTROL else 1):
+        for control in range(0 if not len(cells) else k if tally == CONTROL else 1):
             distance = max(vector[k - 1] - vector[control], vector[control] - vector[0])
-            cell = (squares - least) >> 1 if statistic == SPREAD else distance
+            cell = (squares - least) >> 1 if tally == SPREAD else distance
             cells[cell] = add(cells[cell], layer[rank], modulus)
         if cut:
             dropped += layer[rank]

@@ -55,8 +55,8 @@ def sweep(job: Pass) -> Iterator[Histogram]:
     _, dropped = _settle(job, shapes, 1, index, layer)
     for b, shape in enumerate(shapes[1:], 2):
         # The control's statistic needs whole vectors, and so the last layer.
-        last = b == len(shapes) and job.statistic != "control"
-        bins = Bins.under(shape.extreme, job.statistic)
+        last = b == len(shapes) and job.tally != "control"
+        bins = Bins.under(shape.extreme, job.tally)
         lower, upper = (np.array(list_orders(half)) for half in _halves(shape.scores))
         index = index._replace(floor=floor_of(shapes[b - 2].kept))
         new_index = index if last else _indexed(shape)
@@ -91,7 +91,7 @@ def _growth(old: Index, scores: Scores) -> int:
 def _settle(job: Pass, shapes: list[Shape], b: int, index: Index, layer: Array) -> tuple[Array, float]:
     """Make layer b ready for the next block. Return its histogram, if wanted, and the weight not kept."""
     shape, following = shapes[b - 1], shapes[min(b, len(shapes) - 1)]
-    bins = Bins.under(shape.extreme, job.statistic)
+    bins = Bins.under(shape.extreme, job.tally)
     cells = np.zeros(bins.count if b in job.wanted else 0, job.dtype)
     shrink = 1.0 if job.modulus else 1 / _growth(index, following.scores)
     return cells, settle(

@@ -129,9 +129,9 @@ def _extended(old: Source) -> tuple[Array, Ints]:
 
 
 def _bins_of(states: list[Array], bins: Bins) -> list[Array]:
-    if bins.statistic == "spread":
+    if bins.tally == "spread":
         return [(np.square(states, dtype=np.int64).sum(axis=0) - bins.least) // 2]
-    controls = states if bins.statistic == "control" else states[:1]
+    controls = states if bins.tally == "control" else states[:1]
     return [np.maximum(states[-1] - control, control - states[0]) for control in controls]
 
 

@@ -231,7 +231,7 @@ def settle_states(
     upper: Traits,
     permutations: int,
     weights: Array,
-    statistic: int,
+    tally: int,
     least_squares: int,
     cells: Array,
     modulus: int,
@@ -257,8 +257,8 @@ def settle_states(
                 if cut:
                     dropped += weight
                     weights[place] = 0
-                for control in range(0 if not len(cells) else k if statistic == CONTROL else 1):
-                    if statistic == SPREAD:
+                for control in range(0 if not len(cells) else k if tally == CONTROL else 1):
+                    if tally == SPREAD:
                         cell = (lower.squares[row] + upper.squares[column] - least_squares) >> 1
                     else:
                         entry = rows[control, row] if control < low else columns[control - low, column]

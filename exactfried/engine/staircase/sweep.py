@@ -69,7 +69,7 @@ def sweep(job: Pass, add_block: AddBlock, settle: Settle) -> Iterator[Histogram]
         )
         del old
         if b in job.wanted or shape.is_cut:
-            bins = Bins.under(shape.extreme, job.statistic)
+            bins = Bins.under(shape.extreme, job.tally)
             cells = np.zeros(bins.count if b in job.wanted else 0, job.dtype)
             cut = settle(job, stairs, weights, shape.kept, bins, cells)
             if b in job.wanted:

@@ -66,7 +66,7 @@ class Range(Problem):
         body = self._for_level._replace(
             log_least_tail=min(math.log(FOURIER_TAIL), self._for_level.log_least_tail)
         )
-        if self._blocks and store.reaches(self._blocks, body.statistic, self.t):
+        if self._blocks and store.reaches(self._blocks, body.tally, self.t):
             return body
         needs = [self._for_all, *([body] if body.log_least_tail > self._for_all.log_least_tail else [])]
         affordable = (need for need in needs if complete.is_affordable(store, self._blocks, need, insists))
@@ -77,7 +77,7 @@ class Range(Problem):
         try:
             law.critical(self._level)
         except UndecidedError:
-            return self._deciding_law(store, need_that_decides(law, [self._level], need.statistic))
+            return self._deciding_law(store, need_that_decides(law, [self._level], need.tally))
         return law
 
     def _of_one_block(self) -> Array:
@@ -87,7 +87,7 @@ class Range(Problem):
 
     def _ranges(self, sums: Ints) -> Array:
         """Of each row, whose first entry is the control's."""
-        is_from_control = self._for_level.statistic == "control"
+        is_from_control = self._for_level.tally == "control"
         return np.asarray(np.abs(sums - sums[:, :1]).max(axis=1) if is_from_control else np.ptp(sums, axis=1))
 
     def target(self) -> float:

@@ -13,7 +13,7 @@ from typing import Any
 import exactfried
 from exactfried.core.exceptions import InputError, OutOfReachError, SelfCheckError, warn
 from exactfried.core.words import bytes_text
-from exactfried.tables.jobs import Result, Task, run_task
+from exactfried.generation.jobs import Result, Task, run_task
 
 _CONNECT_SECONDS = 20  # A scheduler may import pandas before it greets its first client.
 _POLL_SECONDS = 1.0
@@ -153,7 +153,7 @@ def _remote_call(version: str, digest: str) -> Callable[[bytes], Any]:
             raise ImportError(f"{error}. Install exactfried {version} on every worker") from None
         if found != version:
             raise ImportError(f"It has exactfried {found}. Install {version} on every worker")
-        from exactfried.tables.cluster import engines_digest
+        from exactfried.generation.cluster import engines_digest
 
         if engines_digest() != digest:
             raise ImportError(

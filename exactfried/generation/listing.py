@@ -10,12 +10,12 @@ from pathlib import Path
 
 from exactfried.core.atomic import write_whole
 from exactfried.core.exceptions import InputError, TableError
-from exactfried.engine.scores import Statistic
+from exactfried.engine.scores import Tally
+from exactfried.generation.jobs import Job
 from exactfried.tables.format import TableFile
-from exactfried.tables.jobs import Job
 from exactfried.tables.names import contents_of, table_files
 
-CSV_NAMES: dict[Statistic, str] = {"spread": "critical_values.csv", "range": "critical_ranges.csv"}
+CSV_NAMES: dict[Tally, str] = {"spread": "critical_values.csv", "range": "critical_ranges.csv"}
 _COLUMNS = ("k", "b", "alpha", "critical_value", "size", "arithmetic")
 _KEY = "sum_of_squares"  # the last column for T, which earlier releases did not write
 _ROW = re.compile(r"(\d+),(\d+),[\d.e-]+,[\d.]*,[\d.e-]*,[a-z\d]+(?:,\d*)?")
@@ -27,9 +27,9 @@ def write_csv(folder: Path) -> None:
     while listed != (paths := list(table_files(folder))):  # Another run may add a file meanwhile.
         protect_users_csv(folder)
         files = list(_sound_files(paths))
-        for statistic, name in CSV_NAMES.items():
-            if own := [file for file in files if file.statistic == statistic]:
-                write_whole(folder / name, _listing(own, statistic).encode())
+        for tally, name in CSV_NAMES.items():
+            if own := [file for file in files if file.tally == tally]:
+                write_whole(folder / name, _listing(own, tally).encode())
         listed = paths
 
 
@@ -38,12 +38,12 @@ def protect_users_csv(folder: Path, jobs: Sequence[Job] = ()) -> None:
 
     A listing of ours has our columns and nothing else, and names a design whose table is or will be here.
     """
-    for statistic, name in CSV_NAMES.items():
+    for tally, name in CSV_NAMES.items():
         if not (folder / name).exists():
             continue
         listed = _listed_designs(folder / name)
-        tables = {(job.contents.k, b) for job in jobs if job.statistic == statistic for b in job.contents.bs}
-        tables.update(_designs_in(folder, statistic))
+        tables = {(job.contents.k, b) for job in jobs if job.tally == tally for b in job.contents.bs}
+        tables.update(_designs_in(folder, tally))
         if tables and not tables & listed:
             raise InputError(
                 f"{folder / name} is not the list of this folder's tables, and generate would overwrite it. "
@@ -63,14 +63,14 @@ def _listed_designs(path: Path) -> set[tuple[int, int]]:
     return {(int(row[1]), int(row[2])) for row in rows}
 
 
-def _designs_in(folder: Path, statistic: Statistic) -> Iterator[tuple[int, int]]:
+def _designs_in(folder: Path, tally: Tally) -> Iterator[tuple[int, int]]:
     """As the files' names say, so that a damaged file counts too. Only a renamed one is opened."""
     paths = table_files(folder)
     for says in filter(None, map(contents_of, paths)):
-        if says.statistic == statistic:
+        if says.tally == tally:
             yield from ((says.k, b) for b in says.bs)
     for file in _sound_files([path for path in paths if not contents_of(path)]):
-        if file.statistic == statistic:
+        if file.tally == tally:
             yield from ((file.k, b) for b in file.rows["b"].tolist())
 
 
@@ -80,8 +80,8 @@ def _sound_files(paths: Sequence[Path]) -> Iterator[TableFile]:
             yield TableFile(path)
 
 
-def _listing(files: Sequence[TableFile], statistic: Statistic) -> str:
-    keys = [_KEY] if statistic == "spread" else []
+def _listing(files: Sequence[TableFile], tally: Tally) -> str:
+    keys = [_KEY] if tally == "spread" else []
     rows = {}
     for file in files:
         stored = file.rows[["b", "alpha", "value", "size", "arithmetic", *keys]].tolist()

@@ -15,8 +15,8 @@ import numpy as np
 
 from exactfried.core.atomic import write_whole
 from exactfried.core.exceptions import warn
+from exactfried.generation.jobs import Job, Result, Task
 from exactfried.tables.format import row_type
-from exactfried.tables.jobs import Job, Result, Task
 
 _ATTEMPTS = 3
 _NAME = re.compile(r"k\d+_b(?P<first>\d+)-(?P<last>\d+)_[a-z-]+(?P<range>_range)?_(?P<tag>[0-9a-f]+)\.npz")
@@ -35,7 +35,7 @@ class Checkpoints:
 
     def load(self, task: Task) -> Result | None:
         """The pass, if it is saved and undamaged. A result does not depend on the engine that made it."""
-        wanted, is_range = task.recipe.wanted, task.recipe.statistic == "range"
+        wanted, is_range = task.recipe.wanted, task.recipe.tally == "range"
         tag = task.name.rpartition("_")[2]
         alike = (
             path
@@ -105,7 +105,7 @@ def _part_for(task: Task, saved: Result) -> Result:
     old = saved["critical"][np.isin(saved["critical"]["b"], wanted)]
     if set(old["b"].tolist()) != set(wanted):
         raise KeyError(wanted)
-    rows = np.zeros(len(old), row_type(task.recipe.statistic))  # Fields that came later are 0.
+    rows = np.zeros(len(old), row_type(task.recipe.tally))  # Fields that came later are 0.
     for field in old.dtype.names or ():
         rows[field] = old[field]
     return saved | {"critical": rows}

@@ -10,10 +10,10 @@ from exactfried.core import budget, machine
 from exactfried.core.exceptions import OutOfReachError, TableError, warn
 from exactfried.core.words import bytes_text, counted
 from exactfried.engine.cost.recipes import Recipe
-from exactfried.tables.checkpoints import Checkpoints, discard_partials
+from exactfried.generation.checkpoints import Checkpoints, discard_partials
+from exactfried.generation.jobs import Job, Result, Task, run_task
+from exactfried.generation.listing import protect_users_csv, write_csv
 from exactfried.tables.format import TableFile, write_table
-from exactfried.tables.jobs import Job, Result, Task, run_task
-from exactfried.tables.listing import protect_users_csv, write_csv
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def generate(
 def _write(job: Job, out: Path, results: Mapping[str, Result]) -> None:
     path = out / job.contents.name
     try:
-        write_table(path, job.contents.k, job.entries(lambda task: results[task.name]), job.statistic)
+        write_table(path, job.contents.k, job.entries(lambda task: results[task.name]), job.tally)
     except FileNotFoundError:  # Another run wrote the same file, and took our partial one for a leftover.
         if not is_done(job, out):
             raise
@@ -106,7 +106,7 @@ def _run(
 
     total, done = sum(map(share, tasks)), 0.0
     if resources.scheduler:
-        from exactfried.tables.cluster import run_on_cluster
+        from exactfried.generation.cluster import run_on_cluster
 
         for task, result in run_on_cluster(resources.scheduler, tasks, resources.threads or 1):
             done += share(task)

@@ -26,7 +26,7 @@ from exactfried.engine.cost.recipes import (
 )
 from exactfried.engine.cost.sizes import Layers, log_orders
 from exactfried.engine.passes import Histogram, ignore_progress
-from exactfried.engine.scores import Blocks, Statistic
+from exactfried.engine.scores import Blocks, Tally
 from exactfried.engine.solve import moduli, rebuild, run_pass, solve
 from exactfried.tables.format import LEVELS, critical_rows, row_type
 from exactfried.tables.names import Contents
@@ -49,7 +49,7 @@ class Task(NamedTuple):
         recipe, wanted = self.recipe, self.recipe.wanted
         aims = [*self.levels, *(recipe.goal if recipe.traits.absolute_error else ())]
         tag = self.modulus or hashlib.sha256(str([*map(str, aims)]).encode()).hexdigest()[:16]
-        of_range = "_range" if recipe.statistic == "range" else ""
+        of_range = "_range" if recipe.tally == "range" else ""
         return f"k{recipe.blocks.k}_b{wanted[0]}-{wanted[-1]}_{recipe.engine}{of_range}_{tag}"
 
 
@@ -69,11 +69,11 @@ def run_task(task: Task, threads: int, progress: Callable[[float], None] = ignor
 
 def _settled(law: Law, task: Task, threads: int) -> tuple[Law, Array]:
     """The critical rows, from a better law if need be, and the best law of the same arithmetic."""
-    statistic, least_tail = task.recipe.statistic, task.recipe.goal.least_tail
+    tally, least_tail = task.recipe.tally, task.recipe.goal.least_tail
     try:
-        return law, critical_rows(law, task.levels, statistic)
+        return law, critical_rows(law, task.levels, tally)
     except UndecidedError:
-        need = need_that_decides(law, task.levels, statistic)
+        need = need_that_decides(law, task.levels, tally)
         if least_tail and need.error:
             need = need._replace(log_least_tail=min(need.log_least_tail, math.log(least_tail)))
         recipe = recipe_for(Blocks.untied(law.design.k, law.design.b), need)
@@ -96,8 +96,8 @@ class Job:
     def of(cls, contents: Contents, levels: Sequence[Fraction] = LEVELS) -> "Job":
         k, bs, kind = contents
         if kind.startswith("fourier"):
-            return cls(contents, [_fourier_recipe(k, b, contents.statistic) for b in bs], levels)
-        need = Need.at_levels(levels, contents.statistic)._replace(counting="float64")
+            return cls(contents, [_fourier_recipe(k, b, contents.tally) for b in bs], levels)
+        need = Need.at_levels(levels, contents.tally)._replace(counting="float64")
         if kind == "range" and k <= 4:  # Integers are quick here.
             need = need._replace(counting="integer")
         if contents in SHIPPED:  # A sweep takes longer, but its sizes have twelve digits.
@@ -105,8 +105,8 @@ class Job:
         return cls(contents, untied_recipes(k, bs, IN_INTEGERS if kind == "counts" else need), levels)
 
     @property
-    def statistic(self) -> Statistic:
-        return self.recipes[0].statistic
+    def tally(self) -> Tally:
+        return self.recipes[0].tally
 
     @property
     def passes(self) -> int:
@@ -115,7 +115,7 @@ class Job:
     def file_size(self) -> float:
         """Predicted bytes. Counts average about 70% of the total's length, and tails and sums take 8."""
         k, bs, kind = self.contents
-        size = 3000 + len(bs) * len(self.levels) * row_type(self.statistic).itemsize * 0.5
+        size = 3000 + len(bs) * len(self.levels) * row_type(self.tally).itemsize * 0.5
         if kind == "counts":
             count_bytes = 0.7 * bs[-1] * log_orders(range(k)) / np.log(256)
             size += 1200 * len(bs) + Layers(Blocks.untied(k, bs[-1])).count_values(bs) * (count_bytes + 8)
@@ -146,8 +146,8 @@ class Job:
                 yield law, critical_rows(law, self.levels)
 
 
-def _fourier_recipe(k: int, b: int, statistic: Statistic) -> Recipe:
-    if recipe := recipe_within(Blocks.untied(k, b), statistic, fourier_goal(k, b), _LONGEST_DECISION):
+def _fourier_recipe(k: int, b: int, tally: Tally) -> Recipe:
+    if recipe := recipe_within(Blocks.untied(k, b), tally, fourier_goal(k, b), _LONGEST_DECISION):
         return recipe
     raise OutOfReachError(
         f"K={k}, B={b} is beyond the Fourier engine, which takes K from 3 to 14 and K²B up to a million."
@@ -156,6 +156,4 @@ def _fourier_recipe(k: int, b: int, statistic: Statistic) -> Recipe:
 
 def _law_in(result: Result, recipe: Recipe) -> FourierLaw:
     blocks, arrays = recipe.blocks, (result["multiples"], result["tails"])
-    return FourierLaw(
-        Design(blocks.k, blocks.b), blocks.unit(recipe.statistic), *arrays, float(result["error"])
-    )
+    return FourierLaw(Design(blocks.k, blocks.b), blocks.unit(recipe.tally), *arrays, float(result["error"]))

@@ -13,7 +13,7 @@ from exactfried.core.moments import untied_faults
 from exactfried.engine.checks import body_faults
 from exactfried.engine.cost.recipes import IN_FLOATS, IN_INTEGERS, Need, Recipe, recipe_within, untied_recipes
 from exactfried.engine.cost.sweeps import Goal
-from exactfried.engine.scores import Blocks, Statistic
+from exactfried.engine.scores import Blocks, Tally
 from exactfried.tables.format import TableFile, critical_rows
 from exactfried.tables.names import contents_of
 from exactfried.tables.shipped import FOURIER_TAIL
@@ -30,14 +30,14 @@ def faults_in(file: TableFile) -> Iterator[str]:
     promised = contents_of(file.path)
     if promised and (promised.k, list(promised.bs)) != (file.k, blocks_in(file)):
         yield "its name does not match the designs in it"
-    if promised and promised.statistic != file.statistic:
+    if promised and promised.tally != file.tally:
         yield "its name does not match the statistic in it"
     for b in blocks_in(file):
         rows = file.rows[file.rows["b"] == b]
-        faults = _row_faults(Design(file.k, b), rows, file.statistic)
+        faults = _row_faults(Design(file.k, b), rows, file.tally)
         if b in file.law_blocks:
             law = file.law(b)
-            faults += _law_faults(law, file.statistic) + _faults_against(law, rows, file.statistic)
+            faults += _law_faults(law, file.tally) + _faults_against(law, rows, file.tally)
             if isinstance(law, IntegerLaw) and not np.array_equal(law.tails, file.stored_tails(b)):
                 faults.append("tails")
         if faults:
@@ -54,7 +54,7 @@ def recipes_to_rebuild(file: TableFile, bs: Sequence[int]) -> list[Recipe]:
         return untied_recipes(file.k, bs, IN_FLOATS)
     # Far below the least level, so that each critical value is enclosed.
     least_tail = file.rows["alpha"].min() / 100 if bs else 1
-    return untied_recipes(file.k, bs, Need("float64", file.statistic, math.log(least_tail), error=0))
+    return untied_recipes(file.k, bs, Need("float64", file.tally, math.log(least_tail), error=0))
 
 
 def _error_at(file: TableFile, b: int) -> float:
@@ -65,9 +65,7 @@ def _with_another_period(file: TableFile, b: int, error: float) -> Recipe:
     least_tail = (
         max(file.law(b).tails[-1], FOURIER_TAIL) if b in file.law_blocks else file.rows["alpha"].min()
     )
-    recipe = recipe_within(
-        Blocks.untied(file.k, b), file.statistic, Goal(float(least_tail), 2 * error, longer=3)
-    )
+    recipe = recipe_within(Blocks.untied(file.k, b), file.tally, Goal(float(least_tail), 2 * error, longer=3))
     assert recipe  # The engine has made this design before.
     return recipe
 
@@ -75,7 +73,7 @@ def _with_another_period(file: TableFile, b: int, error: float) -> Recipe:
 def differences(file: TableFile, fresh: Law) -> list[str]:
     """In what a stored design differs from the same one, computed again."""
     b = fresh.design.b
-    faults = _faults_against(fresh, file.rows[file.rows["b"] == b], file.statistic)
+    faults = _faults_against(fresh, file.rows[file.rows["b"] == b], file.tally)
     if b in file.law_blocks:
         stored = file.law(b)
         if stored.error:
@@ -99,9 +97,9 @@ def _faults_between(stored: Law, fresh: Law) -> list[str]:
     )
 
 
-def _law_faults(law: Law, statistic: Statistic) -> list[str]:
+def _law_faults(law: Law, tally: Tally) -> list[str]:
     if law.error:
-        return body_faults(Blocks.untied(law.design.k, law.design.b), statistic, law)
+        return body_faults(Blocks.untied(law.design.k, law.design.b), tally, law)
     return _trimmed_faults(law) if law.is_trimmed else untied_faults(law)
 
 
@@ -114,13 +112,13 @@ def _trimmed_faults(law: Law) -> list[str]:
     return [name for name, holds in checks.items() if not holds]
 
 
-def _row_faults(design: Design, rows: Array, statistic: Statistic) -> list[str]:
+def _row_faults(design: Design, rows: Array, tally: Tally) -> list[str]:
     """What can be checked without the law."""
     rows = np.sort(rows, order="alpha")
-    exists = rows["sum_of_squares"] > 0 if statistic == "spread" else ~np.isnan(rows["value"])
+    exists = rows["sum_of_squares"] > 0 if tally == "spread" else ~np.isnan(rows["value"])
     found = rows[exists]
     values = np.rint(found["value"])
-    if statistic == "spread":
+    if tally == "spread":
         values = design.spread_of(found["sum_of_squares"]) * float(design.unit)
     checks = {
         "size (above alpha)": np.all(
@@ -135,11 +133,11 @@ def _row_faults(design: Design, rows: Array, statistic: Statistic) -> list[str]:
     return [name for name, holds in checks.items() if not holds]
 
 
-def _faults_against(law: Law, rows: Array, statistic: Statistic = "spread") -> list[str]:
+def _faults_against(law: Law, rows: Array, tally: Tally = "spread") -> list[str]:
     faults = []
     for row in rows:
         try:
-            expected = critical_rows(law, [Fraction(str(row["alpha"]))], statistic)[0]
+            expected = critical_rows(law, [Fraction(str(row["alpha"]))], tally)[0]
         except UndecidedError:  # The row was settled in integers, which a float law cannot contradict.
             continue
         if not _agree(row, expected):
