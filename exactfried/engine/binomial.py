@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -15,19 +16,37 @@ from exactfried.engine.scores import Tally
 
 def laws(recipe: Recipe, threads: int, progress: Callable[[float], None]) -> Iterator[Law]:
     blocks, design = recipe.blocks, Design(2, recipe.blocks.b)
+    if recipe.tally == "above":
+        law = _signed_law(design, recipe.integer)
+        check_law(blocks, "above", law)
+        yield law
+        return
     # Of two sums, the range and the distance from a control are one thing, and the spread is its square.
     tally: Tally = "spread" if recipe.tally == "spread" else "range"
     multiples, unit = leads(design.b) ** (2 if tally == "spread" else 1), blocks.unit(tally)
-    law: Law
     if recipe.integer:
         law = IntegerLaw(design, unit, multiples, counts(design.b))
     else:
-        logs = log_probabilities(design.b)
-        log_tails = np.minimum(np.logaddexp.accumulate(logs[::-1])[::-1], 0)
-        log_tails[0] = 0
-        law = FloatLaw(design, unit, multiples, logs, log_tails, complete=True)
+        law = _float_law(design, unit, multiples, log_probabilities(design.b))
     check_law(blocks, tally, law)
     yield law
+
+
+def _signed_law(design: Design, integer: bool) -> Law:
+    """Of one treatment's lead over the other. As in a sweep, each takes its turn as the control."""
+    multiples = np.arange(-design.b, design.b + 1, 2)
+    places, draws = np.abs(multiples) // 2, multiples == 0
+    if integer:
+        ways = np.array(counts(design.b), object)[places] * np.where(draws, 2, 1)
+        return IntegerLaw(design, Fraction(1), multiples, ways.tolist())
+    logs = log_probabilities(design.b)[places] - np.where(draws, 0, math.log(2))
+    return _float_law(design, Fraction(1), multiples, logs)
+
+
+def _float_law(design: Design, unit: Fraction, multiples: Ints, logs: Floats) -> FloatLaw:
+    log_tails = np.minimum(np.logaddexp.accumulate(logs[::-1])[::-1], 0)
+    log_tails[0] = 0
+    return FloatLaw(design, unit, multiples, logs, log_tails, complete=True)
 
 
 def leads(b: int) -> Ints:

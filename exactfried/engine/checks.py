@@ -8,7 +8,7 @@ import numpy as np
 from exactfried.core.exceptions import SelfCheckError
 from exactfried.core.law import IntegerLaw, Law
 from exactfried.core.moments import tied_faults, untied_faults
-from exactfried.engine.fourier.folding import lead_tails
+from exactfried.engine.fourier.folding import lead_tails_at
 from exactfried.engine.scores import Blocks, Tally, spread
 
 _FLOAT_TOLERANCE = 1e-10
@@ -61,8 +61,7 @@ def _leaves_possible_tail(blocks: Blocks, law: Law) -> bool:
 
 def _within_pairs_bounds(blocks: Blocks, tally: Tally, law: Law) -> bool:
     """The tail of the largest difference lies between that of one pair and the sum over all pairs."""
-    leads = np.append(lead_tails(blocks), 0)
-    one_pair = np.minimum(2 * leads[np.minimum(law.multiples, len(leads) - 1)], 1)
+    one_pair = np.minimum(lead_tails_at(blocks, law.multiples) * (1 if tally == "above" else 2), 1)
     pairs = math.comb(blocks.k, 2) if tally == "range" else blocks.k - 1
     slack = law.error + _FLOAT_TOLERANCE
     return bool(np.all((one_pair - slack <= law.tails) & (law.tails <= pairs * one_pair + slack)))
@@ -83,7 +82,7 @@ def _ends_rightly(blocks: Blocks, tally: Tally, law: Law) -> bool:
     if not blocks.is_untied:
         return True
     pairs = blocks.k * (blocks.k - 1)
-    ways = pairs if tally == "range" else 2 * (blocks.k - 1)
+    ways = {"range": pairs, "control": 2 * (blocks.k - 1), "above": blocks.k - 1}[tally]
     if isinstance(law, IntegerLaw):
         return law.tail_fraction(-1) == Fraction(ways, pairs**blocks.b)
     expected = math.log(ways) - blocks.b * math.log(pairs)

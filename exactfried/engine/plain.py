@@ -34,6 +34,8 @@ def _values(sums: Array, tally: Tally) -> Array:
     least, most = sums[:, :1], sums[:, -1:]
     if tally == "spread":
         return np.asarray(sums.shape[1] * (sums**2).sum(axis=1) - sums.sum(axis=1) ** 2)[:, None]
+    if tally == "above":
+        return np.hstack((most - sums[:, :-1], sums[:, -2:-1] - most))
     return np.asarray(most - least if tally == "range" else np.maximum(most - sums, sums - least))
 
 

@@ -14,9 +14,11 @@ from exactfried.core.arrays import Ints
 
 Scores: TypeAlias = Sequence[int]
 # The whole number that an engine counts of the score sums: their spread (see `Blocks`), the largest minus the
-# smallest, or the largest distance from one fixed treatment's.
-Tally: TypeAlias = Literal["spread", "range", "control"]
-SPREAD, RANGE, CONTROL = range(3)
+# smallest, the largest distance from one fixed treatment's (the control's), or how far the largest of the
+# others lies above the control's. That last is negative where the control leads.
+Tally: TypeAlias = Literal["spread", "range", "control", "above"]
+SPREAD, RANGE, CONTROL, ABOVE = range(4)
+WITH_CONTROL: tuple[Tally, ...] = ("control", "above")
 
 
 @dataclass(frozen=True)
@@ -79,10 +81,10 @@ class Blocks:
     def rankings(self, tally: Tally = "spread") -> int:
         """How many distinct rankings the blocks have, with the first held fixed: the total of a sweep.
 
-        Each treatment takes its turn as the control, so that statistic counts every ranking K times.
+        Each treatment takes its turn as the control, so those tallies count every ranking K times.
         """
         total = math.prod(count_orders(scores) ** count for scores, count in self.runs)
-        return int(total // count_orders(self.runs[0][0])) * (self.k if tally == "control" else 1)
+        return int(total // count_orders(self.runs[0][0])) * (self.k if tally in WITH_CONTROL else 1)
 
     def extreme(self) -> Ints:
         """The score sums when all blocks agree."""
@@ -151,7 +153,9 @@ class Bins:
         """The bins of all vectors that are no more spread out than `extreme`."""
         k, total = len(extreme), int(extreme.sum())
         if tally != "spread":
-            return cls(k, total, 0, int(extreme[-1] - extreme[0]) + 1, tally)
+            widest = int(extreme[-1] - extreme[0])
+            least = -widest if tally == "above" else 0
+            return cls(k, total, least, widest - least + 1, tally)
         level, higher = divmod(total, k)
         least = (k - higher) * level**2 + higher * (level + 1) ** 2
         return cls(k, total, least, (int(extreme @ extreme) - least) // 2 + 1, tally)
@@ -159,12 +163,12 @@ class Bins:
     @property
     def code(self) -> int:
         """The whole number that names the statistic inside kernels."""
-        return {"spread": SPREAD, "range": RANGE, "control": CONTROL}[self.tally]
+        return {"spread": SPREAD, "range": RANGE, "control": CONTROL, "above": ABOVE}[self.tally]
 
     def values(self, cells: Ints, unit: int) -> Ints:
         """The statistic in these bins, where the scores were divided by `unit`."""
         if self.tally != "spread":
-            return cells * unit
+            return (cells + self.least) * unit
         return np.asarray(2 * self.k * cells + (self.k * self.least - self.total**2), np.int64) * unit**2
 
 

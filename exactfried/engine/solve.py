@@ -12,7 +12,7 @@ from exactfried.core.law import FloatLaw, IntegerLaw, Law
 from exactfried.engine.checks import check_law
 from exactfried.engine.cost.recipes import Recipe
 from exactfried.engine.passes import FLOAT_TOTAL, Histogram, Pass, ignore_progress
-from exactfried.engine.scores import Blocks, Tally
+from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally
 
 # A float weight below this may have lost terms to underflow. It is a probability of 1.6e-527.
 _LEAST_TRUSTED = 2.0**-900
@@ -91,9 +91,9 @@ def _integer_law(blocks: Blocks, tally: Tally, histogram: Histogram) -> IntegerL
 
 
 def _float_law(blocks: Blocks, tally: Tally, histogram: Histogram) -> FloatLaw:
-    weights = histogram.weights / (blocks.k if tally == "control" else 1)
+    weights = histogram.weights / (blocks.k if tally in WITH_CONTROL else 1)
     tails = np.cumsum(weights[::-1])[::-1]
-    trusted = tails >= _LEAST_TRUSTED
+    trusted = np.minimum(tails, np.cumsum(weights)) >= _LEAST_TRUSTED
     log_probabilities, log_tails = _log_share(weights[trusted]), np.minimum(_log_share(tails[trusted]), 0)
     log_tails[0] = 0
     values = histogram.values[trusted]

@@ -14,7 +14,7 @@ from exactfried.engine.compiling.jit import inlined, lean_kernel
 from exactfried.engine.compiling.lanes import WIDTH, load, repeat, store
 from exactfried.engine.compiling.ring import add, scale, shrunk
 from exactfried.engine.passes import FLOAT_TOTAL, Histogram, Pass
-from exactfried.engine.scores import CONTROL, SPREAD, Bins, list_orders
+from exactfried.engine.scores import ABOVE, CONTROL, SPREAD, Bins, list_orders
 
 
 def sweep(job: Pass) -> Iterator[Histogram]:
@@ -93,6 +93,10 @@ def _tally(
             if not weight:
                 continue
             weight = scale(weight, _orderings(low, middle, high), modulus)
+            if tally == ABOVE:
+                for lead in (high - low, high - middle, middle - high):
+                    cells[lead - least] = add(cells[lead - least], weight, modulus)
+                continue
             cell = (low * low + middle * middle + high * high - least) >> 1 if tally == SPREAD else high - low
             cells[cell] = add(cells[cell], weight, modulus)
             if tally == CONTROL:  # That was the least as the control; now the greatest, and the middle.

@@ -57,7 +57,7 @@ def test_engines_agree_on_random_designs(blocks, threads):
         np.testing.assert_allclose(floats.tails, reference.tails, rtol=1e-12)
 
 
-@given(designs(), st.sampled_from(["range", "control"]))
+@given(designs(), st.sampled_from(["range", "control", "above"]))
 @settings(max_examples=50, deadline=None, derandomize=True, database=None)
 def test_engines_agree_on_ranges(blocks, statistic):
     reference, *others = (law_by(one, blocks, statistic=statistic) for one in engines_for(blocks, statistic))
@@ -66,16 +66,34 @@ def test_engines_agree_on_ranges(blocks, statistic):
     np.testing.assert_allclose(floats.tails, reference.tails, rtol=1e-12)
 
 
-@pytest.mark.parametrize("statistic", ["range", "control"])
+@pytest.mark.parametrize("statistic", ["range", "control", "above"])
 @pytest.mark.parametrize(
-    "vectors", [[(0, 1)] * 6, [(0, 1, 2)] * 4, [range(5)] * 2, [(0, 2, 4, 6), (0, 3, 3, 6), (0, 0, 3, 5)]]
+    "vectors",
+    [
+        [(0, 1)] * 6,
+        [(0, 1)] * 7,
+        [(0, 1), (0, 3), (0, 3)],
+        [(0, 1, 2)] * 4,
+        [(0, 0, 1), (0, 1, 3), (0, 0, 1)],
+        [range(4)] * 3,
+        [range(5)] * 2,
+        [(0, 2, 4, 6), (0, 2, 4, 6), (0, 3, 3, 6)],
+        [(0, 2, 4, 6), (0, 3, 3, 6), (0, 0, 3, 5)],
+    ],
 )
 def test_ranges_equal_brute_force(vectors, statistic):
     sums, blocks = all_sums(vectors), Blocks.of(vectors)
-    ranges = np.ptp(sums, axis=1) if statistic == "range" else np.abs(sums - sums[:, :1]).max(axis=1)
+    ranges = {
+        "range": np.ptp(sums, axis=1),
+        "control": np.abs(sums - sums[:, :1]).max(axis=1),
+        "above": sums[:, 1:].max(axis=1) - sums[:, 0],
+    }[statistic]
     expected = {value: Fraction(count, len(sums)) for value, count in Counter(ranges.tolist()).items()}
     for engine in engines_for(blocks, statistic):
         assert as_fractions(law_by(engine, blocks, statistic=statistic)) == expected, engine
+        floats = law_by(engine, blocks, False, statistic=statistic)
+        assert floats.multiples.tolist() == sorted(expected), engine
+        np.testing.assert_allclose(floats.probabilities, [float(expected[one]) for one in sorted(expected)])
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import numpy as np
 
 from exactfried.engine.cost.rates import Rates
 from exactfried.engine.cost.sizes import Layers, bounded_exp, log_orders
-from exactfried.engine.scores import Tally
+from exactfried.engine.scores import WITH_CONTROL, Tally
 
 _MOST_DIRECT_PLACES = 2e6  # Beyond, other engines are quicker, and Ctrl-C would have to wait.
 _HUGE_PAGE = 2**21  # about what a thread's arrays are rounded up by
@@ -171,7 +171,7 @@ def staircase_in_numpy(sweep: Sweep, b: int) -> SweepCost:
 @_stepwise
 def split_block(sweep: Sweep, b: int) -> SweepCost:
     old, new, rates = sweep.layers[b - 1], sweep.layers[b], sweep.rates
-    k, half, last = new.k, new.k // 2, b == sweep.layers.blocks.b and sweep.tally != "control"
+    k, half, last = new.k, new.k // 2, b == sweep.layers.blocks.b and sweep.tally not in WITH_CONTROL
     if not new.is_countable:  # Far beyond reach, so a rough figure will do.
         return SweepCost(new.states * math.comb(k, half) * k * 2, 4 * new.states, 4 * new.states)
     lower, upper = math.exp(log_orders(new.scores[:half])), math.exp(log_orders(new.scores[half:]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactfried.core.arrays import Floats
+from exactfried.core.arrays import Floats, Ints
 from exactfried.engine.scores import Blocks, Tally, spread
 
 # Of the tolerance. Most goes to the frequencies that are left out, since the work depends on them.
@@ -80,6 +80,13 @@ def limit_for(blocks: Blocks, tally: Tally, tail: float) -> int:
 def rare_lead(blocks: Blocks, probability: float) -> int:
     """The least lead that one given treatment has over another with at most this probability."""
     return int(np.count_nonzero(lead_tails(blocks) > probability))
+
+
+def lead_tails_at(blocks: Blocks, leads: Ints) -> Floats:
+    """The chance of each of these leads or a greater one. They may be negative."""
+    tails = np.append(lead_tails(blocks), 0)
+    beyond = tails[np.minimum(np.maximum(leads, 1 - leads), len(tails) - 1)]
+    return np.where(leads > 0, beyond, 1 - beyond)
 
 
 @functools.lru_cache(maxsize=16)

@@ -22,6 +22,8 @@ from exactfried.engine.scores import Blocks, Tally
 
 def laws(recipe: Recipe, threads: int, progress: Callable[[float], None]) -> Iterator[FourierLaw]:
     """The one law of the recipe. Should it end too soon, it is made again, longer."""
+    if recipe.tally == "above":
+        raise NotImplementedError("The Fourier engine does not give one side of a control.")
     blocks, tally, (least_tail, tolerance, longer) = recipe.blocks, recipe.tally, recipe.goal
     limit, largest = limit_for(blocks, tally, least_tail), blocks.largest(tally)
     while True:

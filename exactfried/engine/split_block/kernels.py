@@ -23,7 +23,7 @@ from exactfried.engine.compiling.lanes import (
     where,
 )
 from exactfried.engine.compiling.ring import add, scale
-from exactfried.engine.scores import CONTROL, SPREAD
+from exactfried.engine.scores import ABOVE, CONTROL, SPREAD
 from exactfried.engine.split_block.moves import ENDS, NO_TALLY, Moves, build_moves
 from exactfried.engine.split_block.sorted_vectors import Index, held, merge, move_to, ranks_of
 
@@ -255,6 +255,18 @@ def accumulate(total: Array, share: Array, modulus: int) -> None:
         total[cell] = add(total[cell], share[cell], modulus)
 
 
+@inlined
+def _tally_above(vector: Ints, weight: float, folded: bool, least: int, cells: Array, modulus: int) -> None:
+    """A folded state's weight includes its reflection's. Both get all of it, which counts each twice."""
+    last = len(vector) - 1
+    for control in range(last + 1):
+        cell = vector[last if control < last else last - 1] - vector[control] - least
+        cells[cell] = add(cells[cell], weight, modulus)
+        if folded:
+            cell = vector[control] - vector[0 if control else 1] - least
+            cells[cell] = add(cells[cell], weight, modulus)
+
+
 @kernel
 def settle(
     index: Index,
@@ -287,7 +299,9 @@ def settle(
             run = run + 1 if position and entry == vector[position - 1] else 1
             if run > 1:  # Factor by factor, since K! can be too large for `scale`.
                 weight = scale(weight, float(run), modulus)
-        for control in range(0 if not len(cells) else k if tally == CONTROL else 1):
+        if tally == ABOVE and len(cells):
+            _tally_above(vector, layer[rank], index.folded, least, cells, modulus)
+        for control in range(0 if tally == ABOVE or not len(cells) else k if tally == CONTROL else 1):
             distance = max(vector[k - 1] - vector[control], vector[control] - vector[0])
             cell = (squares - least) >> 1 if tally == SPREAD else distance
             cells[cell] = add(cells[cell], layer[rank], modulus)

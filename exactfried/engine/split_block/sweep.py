@@ -34,7 +34,7 @@ import numpy as np
 from exactfried.core.arrays import Array, Ints
 from exactfried.engine.compiling.lanes import WIDTH
 from exactfried.engine.passes import FLOAT_TOTAL, Histogram, Pass, run_threads
-from exactfried.engine.scores import Bins, Scores, count_orders, list_orders
+from exactfried.engine.scores import WITH_CONTROL, Bins, Scores, count_orders, list_orders
 from exactfried.engine.shapes import Shape, floor_of
 from exactfried.engine.split_block.kernels import Step, accumulate, convolve_slices, settle
 from exactfried.engine.split_block.moves import NO_TALLY
@@ -55,7 +55,7 @@ def sweep(job: Pass) -> Iterator[Histogram]:
     _, dropped = _settle(job, shapes, 1, index, layer)
     for b, shape in enumerate(shapes[1:], 2):
         # The control's statistic needs whole vectors, and so the last layer.
-        last = b == len(shapes) and job.tally != "control"
+        last = b == len(shapes) and job.tally not in WITH_CONTROL
         bins = Bins.under(shape.extreme, job.tally)
         lower, upper = (np.array(list_orders(half)) for half in _halves(shape.scores))
         index = index._replace(floor=floor_of(shapes[b - 2].kept))
@@ -92,11 +92,13 @@ def _settle(job: Pass, shapes: list[Shape], b: int, index: Index, layer: Array) 
     """Make layer b ready for the next block. Return its histogram, if wanted, and the weight not kept."""
     shape, following = shapes[b - 1], shapes[min(b, len(shapes) - 1)]
     bins = Bins.under(shape.extreme, job.tally)
-    cells = np.zeros(bins.count if b in job.wanted else 0, job.dtype)
+    cells: Array = np.zeros(bins.count if b in job.wanted else 0, job.dtype)
     shrink = 1.0 if job.modulus else 1 / _growth(index, following.scores)
-    return cells, settle(
-        index, layer, floor_of(shape.kept), bins.code, bins.least, cells, shrink, job.modulus
-    )
+    cut = settle(index, layer, floor_of(shape.kept), bins.code, bins.least, cells, shrink, job.modulus)
+    if job.tally == "above" and index.folded:  # The kernel counted each state twice.
+        # Half of an odd residue is half of its sum with the modulus.
+        cells = (cells + cells % 2 * job.modulus) // 2 if job.modulus else cells / 2
+    return cells, cut
 
 
 def _slices(old: Index, mirrored: bool) -> Ints:

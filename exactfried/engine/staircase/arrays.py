@@ -61,15 +61,18 @@ def settle(job: Pass, stairs: Stairs, weights: Array, kept: Ints, bins: Bins, ce
         * (_FACTORIALS[below] * _FACTORIALS[above] / _FACTORIALS[below + above])
         / (lower.symmetries[rows[touching]] * upper.symmetries[columns[touching]])
     )
-    if stairs.mirror:
-        orderings *= 1 + (states[(k - 1) // 2] + states[low] > stairs.mirror)
-    if len(cells):
-        for own_bins in _bins_of(states, bins):
-            cells += _histogram(own_bins, weights[places], orderings, len(cells), job.modulus)
+    # In a folded layer, these orderings of each state's reflection are stored nowhere else.
+    reflections = orderings * (stairs.mirror > 0 and states[(k - 1) // 2] + states[low] > stairs.mirror)
+    tallied = [(states, orderings + reflections)]
+    if bins.tally == "above" and stairs.mirror:
+        tallied = [(states, orderings), ([-entry for entry in states[::-1]], reflections)]
+    for vectors, ways in tallied if len(cells) else ():
+        for own_bins in _bins_of(vectors, bins):
+            cells += _histogram(own_bins, weights[places], ways, len(cells), job.modulus)
             if job.modulus:
                 cells %= job.modulus
     cut = lower.cut[rows] | upper.cut[columns]
-    dropped = float(weights[places[cut]] @ orderings[cut])
+    dropped = float(weights[places[cut]] @ (orderings + reflections)[cut])
     weights[places[cut]] = 0
     return dropped
 
@@ -131,6 +134,9 @@ def _extended(old: Source) -> tuple[Array, Ints]:
 def _bins_of(states: list[Array], bins: Bins) -> list[Array]:
     if bins.tally == "spread":
         return [(np.square(states, dtype=np.int64).sum(axis=0) - bins.least) // 2]
+    if bins.tally == "above":
+        leads = [*(states[-1] - control for control in states[:-1]), states[-2] - states[-1]]
+        return [lead - bins.least for lead in leads]
     controls = states if bins.tally == "control" else states[:1]
     return [np.maximum(states[-1] - control, control - states[0]) for control in controls]
 

@@ -12,7 +12,7 @@ from exactfried.core.arrays import Array, Ints
 from exactfried.engine.compiling.jit import hot_loop, inlined, lean_kernel
 from exactfried.engine.compiling.lanes import WIDTH, Lanes, load, prefetch, repeat, store, transpose, where
 from exactfried.engine.compiling.ring import add, scale, shrunk
-from exactfried.engine.scores import CONTROL, SPREAD
+from exactfried.engine.scores import ABOVE, CONTROL, SPREAD
 from exactfried.engine.staircase.layers import Indexed, Places, Source, Stairs, Traits
 from exactfried.engine.staircase.sweep import Deals
 
@@ -224,6 +224,11 @@ def add_slices(
                 _sum_columns(origins, heights, first, len(orders), modulus, scratch, weights[row:])
 
 
+@inlined
+def _entry(rows: Array, row: int, columns: Array, column: int, place: int) -> int:
+    return int(rows[place, row] if place < len(rows) else columns[place - len(rows), column])
+
+
 @lean_kernel
 def settle_states(
     stairs: Stairs,
@@ -232,7 +237,7 @@ def settle_states(
     permutations: int,
     weights: Array,
     tally: int,
-    least_squares: int,
+    least: int,
     cells: Array,
     modulus: int,
 ) -> float:
@@ -250,18 +255,28 @@ def settle_states(
                 orderings, inner = ways / lower.symmetries[row], rows[low - 1, row]
                 for joined in range(1, 1 + lower.inner_runs[row] * (inner == edge)):
                     orderings = orderings * joined / (upper.inner_runs[column] + joined)
-                if stairs.mirror and edge + (edge if k % 2 else inner) > stairs.mirror:
-                    orderings *= 2
+                # In a folded layer, a state may also stand for its reflection.
+                is_twice = stairs.mirror > 0 and edge + (edge if k % 2 else inner) > stairs.mirror
                 place = origin + np.int64(row)
-                weight = scale(weights[place], orderings, modulus)
+                if tally == ABOVE and len(cells):
+                    weight = scale(weights[place], orderings, modulus)
+                    for control in range(k):
+                        entry = _entry(rows, row, columns, column, control)
+                        highest = greatest if control < k - 1 else columns[k - low - 2, column]
+                        cell = highest - entry - least
+                        cells[cell] = add(cells[cell], weight, modulus)
+                        if is_twice:
+                            cell = entry - rows[0 if control else 1, row] - least
+                            cells[cell] = add(cells[cell], weight, modulus)
+                weight = scale(weights[place], orderings * (1 + is_twice), modulus)
                 if cut:
                     dropped += weight
                     weights[place] = 0
-                for control in range(0 if not len(cells) else k if tally == CONTROL else 1):
+                for control in range(0 if tally == ABOVE or not len(cells) else k if tally == CONTROL else 1):
                     if tally == SPREAD:
-                        cell = (lower.squares[row] + upper.squares[column] - least_squares) >> 1
+                        cell = (lower.squares[row] + upper.squares[column] - least) >> 1
                     else:
-                        entry = rows[control, row] if control < low else columns[control - low, column]
+                        entry = _entry(rows, row, columns, column, control)
                         cell = max(greatest - entry, entry - rows[0, row])
                     cells[cell] = add(cells[cell], weight, modulus)
     return dropped
