@@ -94,6 +94,7 @@ class ReadOptions:
         best: str | None = None,
         names: str | None = None,
         is_pilot: bool = False,
+        may_ask: bool = False,
     ) -> list["Table | UnreadGroup"]:
         from exactfried.data.files import read_file
         from exactfried.data.options import Dialect, Layout, split_names

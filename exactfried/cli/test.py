@@ -107,7 +107,7 @@ def test(
         settings = Settings.of(store, method, resamples, seed, precision, has_trend=trend is not None)
         level = read_level(alpha)
         pairs = Request.of(pairwise or bool(diagram), posthoc, control)
-        groups = reading.read_groups(file, by, best and best.value, names)
+        groups = reading.read_groups(file, by, best and best.value, names, may_ask=style == "text")
         read = [group for group in groups if isinstance(group, Table)]
         if reading.order:
             _doubt_order(read, split_names(reading.order))

@@ -20,7 +20,7 @@ from exactfried.data.roles.clues import Lines
 from exactfried.data.roles.summaries import summary_verdicts
 from exactfried.data.roles.verdicts import Belief
 from exactfried.data.rulings import Line, rule
-from exactfried.data.table import Holes, Table, check_size, find_name, folded, places_of
+from exactfried.data.table import Headings, Holes, Table, check_size, find_name, folded, places_of
 from exactfried.data.values import doubt_missing_codes, values_of
 from exactfried.data.wildcards import expanded
 from exactfried.data.wrappings import unwrapped
@@ -55,7 +55,11 @@ def long_table(sheet: Sheet, layout: Layout) -> Table:
         values, treatments = values[:, kept], [treatments[place] for place in kept]
     kept = _without_summaries(sheet, layout, values, blocks, "block")
     blocks, is_ordinal = [blocks[place] for place in kept], roles.values[0].is_ordinal
-    return Table(sheet.source, values[kept], treatments, blocks, sheet.notes, is_ordinal=is_ordinal)
+    parts = roles.treatments, roles.blocks, roles.values
+    headings = Headings(*(" / ".join(column.name for column in part) for part in parts))
+    return Table(
+        sheet.source, values[kept], treatments, blocks, sheet.notes, is_ordinal=is_ordinal, headings=headings
+    )
 
 
 def long_roles(sheet: Sheet, layout: Layout) -> LongRoles:

@@ -39,6 +39,14 @@ class UnreadGroup:
     error: str  # the whole message
 
 
+class Headings(NamedTuple):
+    """The names of the columns that gave the treatments, the blocks and the values, where one did."""
+
+    treatments: str = ""
+    blocks: str = ""
+    values: str = ""
+
+
 @dataclass(frozen=True)
 class Table:
     source: str  # what to call the data in a message
@@ -50,6 +58,7 @@ class Table:
     best: str | None = None  # "high" or "low": the end of the values that gets rank 1, if the user said
     is_ordinal: bool = False  # whether the values are only the places of words or categories in their order
     group: str | None = None  # its label, if the data were split into groups
+    headings: Headings = field(default_factory=Headings)
 
     @property
     def observed(self) -> Array:
@@ -62,7 +71,10 @@ class Table:
 
     def transposed(self) -> "Table":
         names = [str(label) for label in self.blocks]
-        return replace(self, values=self.values.T, treatments=names, blocks=self.treatments)
+        headings = self.headings._replace(treatments=self.headings.blocks, blocks=self.headings.treatments)
+        return replace(
+            self, values=self.values.T, treatments=names, blocks=self.treatments, headings=headings
+        )
 
     def checked(self, layout: Layout) -> "Table":
         """The table, if it can be tested: turned, and with its missing cells treated, as the layout says."""

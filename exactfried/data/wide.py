@@ -23,7 +23,7 @@ from exactfried.data.roles.decision import Roles, Stated, decide
 from exactfried.data.roles.verdicts import Belief, Verdicts
 from exactfried.data.rulings import Line, failure_advice, rule
 from exactfried.data.selection import select
-from exactfried.data.table import MOST_TREATMENTS, RowNumber, Table, check_size
+from exactfried.data.table import MOST_TREATMENTS, Headings, RowNumber, Table, check_size
 from exactfried.data.values import doubt_missing_codes, values_of
 from exactfried.data.wrappings import unwrapped
 
@@ -103,7 +103,8 @@ def _table(sheet: Sheet, roles: Roles, treatments: list[Column], blocks: Sequenc
         doubt_repeated_blocks(sheet, naming, undoubted, texts.REPEATED_HEADER in roles.rows.values())
     is_ordinal = any(column.is_ordinal for column in treatments[:200])
     heads = [column.name for column in treatments]
-    return Table(sheet.source, values, heads, labels, sheet.notes, is_ordinal=is_ordinal)
+    headings = Headings(blocks=naming.name if naming and naming.named else "")
+    return Table(sheet.source, values, heads, labels, sheet.notes, is_ordinal=is_ordinal, headings=headings)
 
 
 def _undoubted(sheet: Sheet, roles: Roles, treatments: Sequence[Column]) -> list[Column]:

@@ -1,4 +1,4 @@
-"""Each treatment's median and quartiles."""
+"""What was compared, and each treatment's median and quartiles."""
 
 import math
 from typing import NamedTuple
@@ -7,6 +7,9 @@ import numpy as np
 
 from exactfried.core.arrays import Array
 from exactfried.data.table import Table
+from exactfried.inference.outcome import Compared
+
+_FIRST_BLOCKS = 15  # whose labels a result keeps; no more fit a line
 
 
 class Descriptives(NamedTuple):
@@ -15,6 +18,7 @@ class Descriptives(NamedTuple):
     medians: dict[str, float]
     quartiles: dict[str, tuple[float, float]]  # the lower and the upper
     is_ordinal: bool  # whether these are places in an order of words, counted from 1
+    compared: Compared
 
 
 def describe(table: Table) -> Descriptives:
@@ -25,7 +29,9 @@ def describe(table: Table) -> Descriptives:
             ascending = ascending + 1
         medians[name] = _quantile(ascending, 0.5)
         quartiles[name] = _quantile(ascending, 0.25), _quantile(ascending, 0.75)
-    return Descriptives(medians, quartiles, table.is_ordinal)
+    labels = *table.blocks[: min(_FIRST_BLOCKS, len(table.blocks) - 1)], table.blocks[-1]
+    compared = Compared(tuple(map(str, labels)), *table.headings)
+    return Descriptives(medians, quartiles, table.is_ordinal, compared)
 
 
 def _quantile(ascending: Array, share: float) -> float:

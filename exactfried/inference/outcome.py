@@ -1,7 +1,7 @@
 """All that a test on data found, as plain values. Reports and figures are made from it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from exactfried.core.pvalue import PValue
@@ -17,6 +17,15 @@ class ApproximateTest(NamedTuple):
     log_pvalue: float | None
     rejects: bool | None  # at the result's alpha
     reason: str | None = None
+
+
+class Compared(NamedTuple):
+    """The data's own words for what was compared. A column's name is empty where no column had that role."""
+
+    some_blocks: tuple[str, ...] = ()  # the labels of the first few, and of the last
+    treatment_column: str = ""
+    block_column: str = ""
+    value_column: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +53,7 @@ class Outcome(PValue):
     letters: dict[str, list[str]] | None = None
     critical_difference: CriticalDifference | None = None
     dropped_blocks: list[str]
+    compared: Compared = field(default_factory=Compared, compare=False, repr=False)
     test: str = "friedman"  # or page; or, for incomplete blocks, skillings-mack or durbin
     trend: list[str] | None = None  # the order that Page's test was given, lowest first
     block_counts: dict[str, int] | None = None  # This and the next are for incomplete blocks.

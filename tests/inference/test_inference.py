@@ -49,7 +49,7 @@ def test_cotton_and_diphtheria():
         0.0357,
     ]
     text = " ".join(cli(*dataset("cochran_diphtheria.csv")).out.split())
-    assert "4 treatments: A, B, C, D; 69 blocks" in text
+    assert "4 treatments (media): A, B, C, D within each of 69 blocks" in text
     assert all(part in text for part in ("0.05273 (exact: 27/512)", "chi2 (0.0449)", "would reject"))
 
 

@@ -40,7 +40,7 @@ def test_the_summary_is_the_commands_text():
     result = friedman_test(pandas.read_csv(SCORES), posthoc="range")
     assert f"{result.summary()}\n" == cli("test --posthoc range", SCORES).out
     assert f"{result.summary(details=True)}\n" == cli("test --posthoc range --details", SCORES).out
-    assert result.summary().startswith("At alpha = 0.05, the treatments differ.")
+    assert result.summary().splitlines()[2] == "At alpha = 0.05, the treatments differ."
     assert cli("test --posthoc range --format latex", SCORES).out.startswith(result.to_latex())
 
 

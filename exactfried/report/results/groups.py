@@ -12,6 +12,7 @@ from exactfried.inference.outcome import Outcome
 from exactfried.report.formats.grid import Grid, never_zero
 from exactfried.report.formats.passage import Aside, Part, rendered
 from exactfried.report.pvalues import pvalue_text
+from exactfried.report.results.compared import are_alike, compared_lines, shared_lines
 from exactfried.report.results.incomplete import design_lines
 from exactfried.report.results.outcome import (
     interval_fields,
@@ -126,17 +127,20 @@ def groups_text(results: Sequence[Outcome], style: str = "text", details: bool =
     has_pairs = any(result.pairwise for result in results)
     if has_pairs:
         lines.append("Pairwise tests are corrected within each group, not across groups.")
+    shown = tested(results)
     parts: list[Part] = [
+        shared_lines(shown) if style == "text" else [],  # For a paper, the table comes first.
         groups_grid(results),
         [*failures(results), *lines],
         notes if details else Aside(notes),
     ]
     if len(results) > _MOST_IN_FULL and not (details or has_pairs):
         return rendered([*parts, ["For each group's treatments and sentence, add --details."]], style)
-    shown = tested(results)
+    names_each = style == "text" and not are_alike(shown)
     grids = [treatments_grid(one, details) for one in shown] if style == "text" else paper_grids(results)
     for name, result, grid in zip(_names(shown), shown, grids, strict=True):
-        opening = [f'Group "{name}": {pvalue_text(result)}', *design_lines(result)]
+        opening = [f'Group "{name}": {pvalue_text(result)}']
+        opening += [*(compared_lines(result) if names_each else ()), *design_lines(result)]
         more = [*approximation_parts(result, details), *pair_parts(result, style, details)]
         parts += [opening, grid, *more, [sentence(result)]]
     return rendered(parts, style)

@@ -8,8 +8,10 @@ from exactfried.core.exceptions import InputError
 from exactfried.core.words import counted
 from exactfried.inference.outcome import Outcome
 from exactfried.report.formats.passage import Part, rendered
+from exactfried.report.results.compared import compared_lines, shared_lines
 from exactfried.report.results.groups import failures, groups_grid, remarks, tested
 from exactfried.report.results.sentence import sentence
+from exactfried.report.results.summary import verdict_line
 from exactfried.report.results.treatments import treatment_records, treatments_grid
 
 _MOST_GROUPS = 30
@@ -28,7 +30,7 @@ def result_html(result: Outcome) -> str:
     warnings = [f"Warning: {doubt}" for doubt in result.warnings]
     return _html(
         [
-            [sentence(result)],
+            [*compared_lines(result), verdict_line(result), sentence(result)],
             treatments_grid(result, option="summary(details=True)"),
             [*warnings, *result.notes],
         ]
@@ -40,7 +42,7 @@ def groups_html(results: Sequence[Outcome]) -> str:
     rest = [f"And {counted(len(results) - len(shown), 'more group')}."] if len(results) > len(shown) else []
     warnings = [f"Warning: {doubt}" for doubt in remarks(shown, "warnings")]
     lines = [*map(sentence, tested(shown)), *rest, *failures(results)[-_MOST_GROUPS:], *warnings]
-    return _html([groups_grid(shown), [*lines, *remarks(shown, "notes")]])
+    return _html([shared_lines(tested(results)), groups_grid(shown), [*lines, *remarks(shown, "notes")]])
 
 
 def frame_records(result: Outcome, rows: str) -> list[dict[str, Any]]:

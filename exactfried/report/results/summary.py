@@ -6,34 +6,33 @@ from dataclasses import replace
 
 from exactfried.core.formula_names import full_name
 from exactfried.core.probability import probability_text
-from exactfried.core.words import counted, joined, listed, short_names
+from exactfried.core.words import joined
 from exactfried.inference.concordance import LEVEL
 from exactfried.inference.outcome import Outcome
 from exactfried.report.formats.grid import Grid, fixed
-from exactfried.report.formats.passage import SCREEN_WIDTH, Aside, Part, rendered
+from exactfried.report.formats.passage import Aside, Part, rendered
 from exactfried.report.pvalues import pvalue_text
+from exactfried.report.results.compared import compared_lines, compared_note
 from exactfried.report.results.comparisons import comparisons_grid, tests_name
 from exactfried.report.results.incomplete import design_lines
 from exactfried.report.results.sentence import TEST_NAMES, order_text, sentence
 from exactfried.report.results.treatments import lists_pairs, paper_grid, treatments_grid
 
-_MOST_NAMED = 11
-
 
 def summary_text(result: Outcome, style: str = "text", details: bool = False) -> str:
-    """Text leads with the verdict and ends with the sentence. Markdown and LaTeX lead with the table."""
-    reading = [_reading_line(result), *design_lines(result), *result.notes]
+    """Text leads with what was compared and the verdict, and ends with the sentence. Markdown and LaTeX are
+    for a paper, and lead with the table."""
+    reading = [*design_lines(result), *result.notes]
     warnings = [f"Warning: {doubt}" for doubt in result.warnings]
     more = [*approximation_parts(result, details), *pair_parts(result, style, details)]
     if style == "text":
-        answer = [" ".join((_verdict(result), *_doubts(result))), *_statistic_lines(result), *warnings]
+        answer = [*compared_lines(result), verdict_line(result), *_statistic_lines(result), *warnings]
         return rendered([answer, reading, treatments_grid(result, details), *more, [sentence(result)]], style)
-    doubts, notes = [*warnings, *_doubts(result)], reading[1:] if details else Aside(reading[1:])
+    doubts, notes = [*warnings, *_doubts(result)], [compared_note(result), *reading]
     if details:
         more = [_statistic_lines(result), treatments_grid(result, details), *more]
-    return rendered(
-        [paper_grid(result, default_label(result)), [sentence(result)], doubts, notes, *more], style
-    )
+    table = paper_grid(result, default_label(result))
+    return rendered([table, [sentence(result)], doubts, notes if details else Aside(notes), *more], style)
 
 
 def default_label(result: Outcome) -> str:
@@ -44,13 +43,13 @@ def statistic_name(result: Outcome) -> str:
     return "L" if result.trend else "T"
 
 
-def _verdict(result: Outcome) -> str:
+def verdict_line(result: Outcome) -> str:
     shown, not_shown = "the treatments differ", "no difference is shown"
     if result.trend:
         order = f"in the order {order_text(result)}"
         shown, not_shown = f"the values rise {order}", f"no rise is shown {order}"
     verdicts = {True: shown, False: not_shown, None: "there is no decision"}
-    return f"At alpha = {result.alpha:g}, {verdicts[result.rejects]}."
+    return " ".join((f"At alpha = {result.alpha:g}, {verdicts[result.rejects]}.", *_doubts(result)))
 
 
 def _statistic_lines(result: Outcome) -> list[str]:
@@ -66,14 +65,6 @@ def _statistic_lines(result: Outcome) -> list[str]:
         interval = f"{LEVEL:.0%} interval for the population's W: {ends[0]:.3f} to {ends[1]:.3f}"
         lines.append(f"{interval} (the sample's W can lie above it)")
     return lines
-
-
-def _reading_line(result: Outcome) -> str:
-    """It names the treatments where that fits a line. The table below has them in any case."""
-    names = listed([*short_names(result.mean_ranks).values()], _MOST_NAMED)
-    blocks = f"{counted(result.b, 'block')}{', with ties' if result.has_ties else ''}"
-    line = f"{result.k} treatments: {names}; {blocks}"
-    return line if len(line) <= SCREEN_WIDTH else f"{result.k} treatments; {blocks}"
 
 
 def pair_parts(result: Outcome, style: str, details: bool) -> list[Part]:
