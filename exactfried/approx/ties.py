@@ -37,7 +37,7 @@ class Ties:
 
     @cached_property
     def variances(self) -> Floats:
-        return np.asarray(np.einsum("bk,bk->b", self.scores, self.scores), float)
+        return np.asarray(np.einsum("bk,bk->b", self.scores, self.scores, dtype=float))
 
     @property
     def effective_blocks(self) -> float:
