@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
+
 from exactfried.cli.options import Missing, option
 from exactfried.core.exceptions import InputError
 
@@ -93,8 +95,8 @@ class ReadOptions:
         by: list[str] | None = None,
         best: str | None = None,
         names: str | None = None,
+        context: typer.Context | None = None,
         is_pilot: bool = False,
-        may_ask: bool = False,
     ) -> list["Table | UnreadGroup"]:
         from exactfried.data.files import read_file
         from exactfried.data.options import Dialect, Layout, split_names

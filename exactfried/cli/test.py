@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 @options.with_options(reading=ReadOptions)
 def test(
     *,
+    context: typer.Context,
     file: Annotated[
         str,
         typer.Argument(
@@ -107,7 +108,7 @@ def test(
         settings = Settings.of(store, method, resamples, seed, precision, has_trend=trend is not None)
         level = read_level(alpha)
         pairs = Request.of(pairwise or bool(diagram), posthoc, control)
-        groups = reading.read_groups(file, by, best and best.value, names, may_ask=style == "text")
+        groups = reading.read_groups(file, by, best and best.value, names, context)
         read = [group for group in groups if isinstance(group, Table)]
         if reading.order:
             _doubt_order(read, split_names(reading.order))
