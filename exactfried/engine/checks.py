@@ -8,7 +8,7 @@ import numpy as np
 from exactfried.core.exceptions import SelfCheckError
 from exactfried.core.law import IntegerLaw, Law
 from exactfried.core.moments import tied_faults, untied_faults
-from exactfried.engine.fourier.folding import lead_tails_at
+from exactfried.engine.fourier.folding import count_leads, lead_tails_at
 from exactfried.engine.scores import Blocks, Tally, spread
 
 _FLOAT_TOLERANCE = 1e-10
@@ -29,6 +29,8 @@ def check_law(blocks: Blocks, tally: Tally, law: Law, dropped: float = 0.0) -> N
         faults += untied_faults(law) if blocks.is_untied else tied_faults(law, blocks.runs)
     elif law.complete and not _ends_rightly(blocks, tally, law):
         faults.append("count at the maximum")
+    if tally == "above" and not _control_leads_fairly(law):
+        faults.append("chance that the control leads")
     _require_sound(law, faults)
 
 
@@ -39,6 +41,8 @@ def body_faults(blocks: Blocks, tally: Tally, law: Law) -> list[str]:
         faults += [] if _leaves_possible_tail(blocks, law) else ["moments"]
     elif not _within_pairs_bounds(blocks, tally, law):
         faults.append("tails")
+    if tally == "above" and not _control_leads_fairly(law):
+        faults.append("chance that the control leads")
     return faults
 
 
@@ -67,6 +71,13 @@ def _within_pairs_bounds(blocks: Blocks, tally: Tally, law: Law) -> bool:
     return bool(np.all((one_pair - slack <= law.tails) & (law.tails <= pairs * one_pair + slack)))
 
 
+def _control_leads_fairly(law: Law) -> bool:
+    """The control leads alone with a chance of at most 1/K, and alone or jointly with at least that."""
+    alone, jointly = 1 - np.append(law.tails, 0)[[law.position(0), law.position(1)]]
+    slack = law.error + _FLOAT_TOLERANCE
+    return bool(law.multiples[-1] < 1 or alone - slack <= 1 / law.design.k <= jointly + slack)
+
+
 def _require_sound(law: Law, faults: list[str]) -> None:
     if faults:
         raise SelfCheckError(
@@ -82,7 +93,7 @@ def _ends_rightly(blocks: Blocks, tally: Tally, law: Law) -> bool:
     if not blocks.is_untied:
         return True
     pairs = blocks.k * (blocks.k - 1)
-    ways = {"range": pairs, "control": 2 * (blocks.k - 1), "above": blocks.k - 1}[tally]
+    ways = count_leads(blocks.k, tally)
     if isinstance(law, IntegerLaw):
         return law.tail_fraction(-1) == Fraction(ways, pairs**blocks.b)
     expected = math.log(ways) - blocks.b * math.log(pairs)

@@ -24,7 +24,7 @@ from exactfried.engine.solve import solve
 from exactfried.tables.store import Store
 from tests.support import all_sums, doubled_ranks
 
-STATISTICS = ["spread", "range", "control"]
+STATISTICS = ["spread", "range", "control", "above"]
 
 
 def fourier_law(blocks, statistic="spread", least_tail=1e-4, tolerance=1e-9, threads=2):
@@ -56,6 +56,7 @@ def test_tails_equal_brute_force_within_the_stated_error(seed, statistic):
         "spread": blocks.k * (sums**2).sum(axis=1) - sums.sum(axis=1) ** 2,
         "range": np.ptp(sums, axis=1),
         "control": np.abs(sums - sums[:, :1]).max(axis=1),
+        "above": sums[:, 1:].max(axis=1) - sums[:, 0],
     }[statistic]
     multiples, counts = np.unique(found, return_counts=True)
     law = fourier_law(blocks, statistic, tolerance=1e-12)
@@ -68,7 +69,7 @@ def test_the_stated_error_holds_at_any_tolerance(seed):
     rng = np.random.default_rng(seed)
     k = int(rng.integers(3, 7))
     blocks = random_blocks(rng, k, int(rng.integers(2, {3: 60, 4: 20, 5: 8, 6: 5}[k])))
-    statistic, tolerance = STATISTICS[seed % 3 if k < 6 else seed % 2], 10 ** -rng.uniform(3, 13.5)
+    statistic, tolerance = STATISTICS[seed % 4], 10 ** -rng.uniform(3, 13.5)
     counted = next(solve(cheapest_recipe(blocks, [blocks.b], Need("integer", statistic, many=True))))
     law = fourier_law(blocks, statistic, 10 ** -rng.uniform(0.5, 6), tolerance)
     assert true_error(law, counted.multiples, counted.tails) <= law.error <= tolerance + 1e-12

@@ -14,7 +14,7 @@ from exactfried.engine.cost.rates import NANOSECOND, RATES
 from exactfried.engine.cost.sweeps import Goal, Sweep, SweepCost
 from exactfried.engine.fourier.folding import Folding, coset, limit_for, variance
 from exactfried.engine.fourier.size import Size
-from exactfried.engine.scores import Blocks, Tally, is_symmetric
+from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally, is_symmetric
 
 _USUAL_PERIOD = 9.3  # in standard deviations, for a tail of 1e-4 and a tolerance of 1e-9
 _SAMPLE, _LARGER_SAMPLE = 80, 800
@@ -41,6 +41,8 @@ def cost(sweep: Sweep) -> SweepCost:
     if tally == "spread":
         points = _points_on_circle(k, limit, goal.tolerance)
         return SweepCost(seconds / NANOSECOND, shared + 130 * points, 3e7 + 3e3 * size.frequencies**0.75)
+    if tally in WITH_CONTROL:
+        return SweepCost(seconds / NANOSECOND, shared + size.frequencies * folding.widest / 50, 4e7)
     return SweepCost(seconds / NANOSECOND, shared + 16 * k * folding.period * limit, 1e7)
 
 
@@ -62,6 +64,10 @@ def step_seconds(
         last = (strongest + weaker) * links + (strongest / 10 + weaker) * products * RATES.fourier_product
         last /= 1 if is_complex else 2
         last += size.frequencies * k * RATES.fourier_sorted_entry
+    elif tally in WITH_CONTROL:
+        # One character is kept of most frequencies. It has 2W boxes, whose factors cost twice the range's.
+        boxes = 4 * folding.widest * RATES.fourier_box_factor
+        last = size.frequencies * k * (k * RATES.fourier_box_angle + boxes)
     else:
         last = size.frequencies * k * k * (limit * RATES.fourier_box_factor + RATES.fourier_box_angle)
     return search * NANOSECOND, size.frequencies * one_weight * NANOSECOND, last * NANOSECOND

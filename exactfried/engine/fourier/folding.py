@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactfried.core.arrays import Floats, Ints
-from exactfried.engine.scores import Blocks, Tally, spread
+from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally, spread
 
 # Of the tolerance. Most goes to the frequencies that are left out, since the work depends on them.
 FOLDING_SHARE, LEFT_OUT_SHARE = 0.15, 0.6
@@ -16,29 +16,32 @@ _NEGLIGIBLE = 1e-40  # All that is dropped for this adds up to far less than 1e1
 
 @dataclass(frozen=True)
 class Folding:
-    """The vectors of score sums whose statistic is below some limit, as points on a torus."""
+    """The vectors of score sums whose statistic is below some limit, as points on a torus.
+
+    With a control they would need a long period. So the points are then all vectors whose range is not rare.
+    """
 
     blocks: Blocks
     period: int
+    widest: int  # the largest range of such a vector
     points: float  # at least how many such vectors there are
-    overlap: float  # at least the probability of the other vectors that land on them
+    overlap: float  # at least the probability of the other vectors that land on them, or are missed
     energy_budget: float  # for the frequencies that are left out
 
     @classmethod
     def of(cls, blocks: Blocks, tally: Tally, limit: int, tolerance: float, longer: int = 0) -> "Folding":
         """With the shortest period that the tolerance allows, or one that is so much `longer`."""
-        k = blocks.k
+        k, overlap = blocks.k, FOLDING_SHARE * tolerance
+        rare = rare_lead(blocks, overlap / (k * (k - 1)))
         if tally == "spread":
             radius = math.sqrt(limit / k)
             widest, points = math.isqrt(2 * limit // k), ball_points(k, radius)
         else:
-            widest = limit - 1 if tally == "range" else 2 * (limit - 1)
+            widest = max(rare - 1, 1) if tally in WITH_CONTROL else limit - 1
             points = float(widest + 1) ** (k - 1)
         # A vector that lands on one of the points has two sums that differ by at least 2 period - widest.
-        overlap = FOLDING_SHARE * tolerance
-        rare = rare_lead(blocks, overlap / (k * (k - 1)))
         period = max(widest + 1, math.ceil((rare + widest) / 2), 2) + longer
-        return cls(blocks, period, points, overlap, (LEFT_OUT_SHARE * tolerance) ** 2 / points)
+        return cls(blocks, period, widest, points, overlap, (LEFT_OUT_SHARE * tolerance) ** 2 / points)
 
     def error(self, energy_left_out: float) -> float:
         """By Parseval's identity and the Cauchy–Schwarz inequality."""
@@ -65,7 +68,7 @@ def limit_for(blocks: Blocks, tally: Tally, tail: float) -> int:
     """A value of the statistic whose tail is at most this: surely so for ranges, and most likely for T."""
     k, b = blocks.k, blocks.b
     if tally != "spread":
-        limit = rare_lead(blocks, 0.9 * tail / (k * (k - 1) if tally == "range" else 2 * (k - 1)))
+        limit = rare_lead(blocks, 0.9 * tail / count_leads(k, tally))
     else:
         from scipy.special import betainccinv
 
@@ -75,6 +78,11 @@ def limit_for(blocks: Blocks, tally: Tally, tail: float) -> int:
             betainccinv(shape, shape * (b - 1), tail / shortfall) * b * (k - 1) / blocks.unit("spread")
         )
     return max(min(limit, blocks.largest(tally)), 2)
+
+
+def count_leads(k: int, tally: Tally) -> int:
+    """Of how many leads, each of one treatment over another, this tally is the largest."""
+    return {"range": k * (k - 1), "control": 2 * (k - 1), "above": k - 1}[tally]
 
 
 def rare_lead(blocks: Blocks, probability: float) -> int:

@@ -11,19 +11,20 @@ from exactfried.core.fourier_law import FourierLaw
 from exactfried.engine.checks import check_law
 from exactfried.engine.cost.fourier import step_seconds
 from exactfried.engine.cost.recipes import Recipe
-from exactfried.engine.fourier import boxes, series
+from exactfried.engine.fourier import boxes, control, series
 from exactfried.engine.fourier.coefficients import Terms, weigh
 from exactfried.engine.fourier.folding import Folding, coset, limit_for
 from exactfried.engine.fourier.search import Search
 from exactfried.engine.fourier.theta import attained_levels
 from exactfried.engine.fourier.workers import Workers
-from exactfried.engine.scores import Blocks, Tally
+from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally
+
+_MOST_KEPT = 1000  # designs, of a few kilobytes each
+_kept_chances: dict[Folding, control.Chances] = {}
 
 
 def laws(recipe: Recipe, threads: int, progress: Callable[[float], None]) -> Iterator[FourierLaw]:
     """The one law of the recipe. Should it end too soon, it is made again, longer."""
-    if recipe.tally == "above":
-        raise NotImplementedError("The Fourier engine does not give one side of a control.")
     blocks, tally, (least_tail, tolerance, longer) = recipe.blocks, recipe.tally, recipe.goal
     limit, largest = limit_for(blocks, tally, least_tail), blocks.largest(tally)
     while True:
@@ -44,18 +45,41 @@ def law_up_to(
     """
     multiples = _values(blocks, tally, limit)
     folding = Folding.of(blocks, tally, int(multiples[-1]), tolerance, longer)
+    if tally in WITH_CONTROL:
+        chances = _control_chances(folding, tolerance, workers)
+        up_to, first = (chances.control, 0) if tally == "control" else (chances.above, -folding.widest)
+        below, error = np.append(0, up_to).take(multiples - first, mode="clip"), chances.error
+    else:
+        terms, error, workers = _terms(folding, tally, int(multiples[-1]), tolerance, workers)
+        below, last_error = _chances_below(blocks, tally, multiples, terms, tolerance, workers)
+        error += last_error
+    return FourierLaw.of(Design(blocks.k, blocks.b), blocks.unit(tally), multiples, 1 - below, error)
+
+
+def _terms(
+    folding: Folding, tally: Tally, limit: int, tolerance: float, workers: Workers
+) -> tuple[Terms, float, Workers]:
+    """The frequencies that matter with their weights, the error so far, and the workers for the last step."""
     search = Search.of(folding)
     forecast = search.forecast()
-    seconds = np.cumsum(step_seconds(folding, tally, int(multiples[-1]), tolerance, forecast.size))
+    seconds = np.cumsum(step_seconds(folding, tally, limit, tolerance, forecast.size))
     searched, weighed, _ = seconds / seconds[-1]
 
     spectrum = search.run(forecast, workers.between(0, searched))
     terms = weigh(search.subsets, spectrum.frequencies, folding.period, workers.between(searched, weighed))
-    below, last_error = _chances_below(
-        blocks, tally, multiples, terms, tolerance, workers.between(weighed, 1)
-    )
-    error = folding.error(spectrum.left_out) + terms.rounding + last_error
-    return FourierLaw.of(Design(blocks.k, blocks.b), blocks.unit(tally), multiples, 1 - below, error)
+    return terms, folding.error(spectrum.left_out) + terms.rounding, workers.between(weighed, 1)
+
+
+def _control_chances(folding: Folding, tolerance: float, workers: Workers) -> control.Chances:
+    """One run gives both tallies of a control, so the latest results are kept for the other tally."""
+    if chances := _kept_chances.get(folding):
+        return chances
+    terms, error, workers = _terms(folding, "control", folding.widest, tolerance, workers)
+    chances = control.chances_up_to(terms, coset(folding.blocks), folding.widest, tolerance, workers)
+    if len(_kept_chances) >= _MOST_KEPT:
+        _kept_chances.clear()
+    chances = _kept_chances[folding] = chances._replace(error=error + chances.error)
+    return chances
 
 
 def _values(blocks: Blocks, tally: Tally, limit: int) -> Ints:
@@ -65,6 +89,10 @@ def _values(blocks: Blocks, tally: Tally, limit: int) -> Ints:
         length = limit // (2 * k)
         length += 2 * math.isqrt(2 * length) + 4  # far enough to hold another vector
         values = y * (k - y) + 2 * k * attained_levels(k, y, length)
+    elif tally == "above":
+        # It is least where the control wins every block, and the others share the rest evenly.
+        *others, best = blocks.extreme().tolist()
+        values = np.arange(-(-sum(others) // (k - 1)) - best, limit + 2)
     else:
         # Sums that are all equal have a total that K divides, and sums with a range of 1 do not.
         values = np.setdiff1d(np.arange(limit + 3), [0] if y else [1] if tally == "range" else [])
@@ -80,5 +108,5 @@ def _chances_below(
         below, error = series.chances_below(terms, y, int(places[-1]), tolerance, workers)
     else:
         places = multiples
-        below, error = boxes.chances_below(terms, y, int(places[-1]), tally == "control", workers)
+        below, error = boxes.chances_below(terms, y, int(places[-1]), workers)
     return np.append(0, below)[places], error
