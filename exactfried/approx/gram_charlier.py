@@ -15,7 +15,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 from scipy import special
 
-from exactfried.approx.series import Partition, Series, exponential, partitions
+from exactfried.approx.series import Partition, Series, exponential_terms, partitions
 from exactfried.core.arrays import Floats, Ints
 
 DistanceTally: TypeAlias = Literal["range", "control", "above"]
@@ -54,7 +54,7 @@ class GramCharlier:
     def __init__(self, k: int, deviation: float, cumulants: Series, tally: DistanceTally) -> None:
         self._k, self._deviation, self._tally = k, deviation, tally
         terms = _terms()
-        series = np.concatenate([[1.0], *exponential(cumulants).values()])[terms.order]
+        series = np.append(1.0, exponential_terms(cumulants).sum(axis=0))[terms.order]
         kept = terms.degrees <= np.array(CUTS)[:, None]
         self._pair_series = (kept * series * terms.in_pair) @ np.eye(DEGREE + 1)[terms.degrees]
 

@@ -1,6 +1,7 @@
 """The lattice method: its error estimate, and the range in which it has been validated."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ MOST_SKEWNESS, MOST_KURTOSIS = 0.5, 0.4
 class _EdgeErrors(NamedTuple):
     """At a design with an exact law: the worst relative error among all tails down to each one."""
 
-    log_tails: Floats
+    depths: Floats  # minus the log tails
     worst: Floats
 
 
@@ -37,6 +38,7 @@ class Lattice(Approximation):
 
     def __init__(self, store: Store, most_blocks: int | None = None) -> None:
         self._store, self._most_blocks = store, most_blocks or math.inf
+        self._counted_blocks = cache(store.provided_blocks)
         self._edges: dict[Design, _EdgeErrors] = {}
         self._latest: LatticeLaw | None = None
         self._latest_tied: tuple[Ties, LatticeLaw] | None = None
@@ -85,11 +87,11 @@ class Lattice(Approximation):
     def _carried_error(self, k: int, blocks: float, log_p: float) -> float:
         """The relative error at the nearest counted design with fewer blocks, scaled to these blocks."""
         k = min(k, _STAND_IN_K)
-        exact = [b for b in self._store.provided_blocks(k) if b < max(blocks, 3) and b <= self._most_blocks]
+        exact = [b for b in self._counted_blocks(k) if b < max(blocks, 3) and b <= self._most_blocks]
         if not exact or not (edge := self._edge_errors(Design(k, exact[-1]))):
             return math.inf
         # Errors are erratic from one value to the next, so look a decade further into the tail.
-        position = min(int(np.searchsorted(-edge.log_tails, math.log(10) - log_p)), len(edge.worst) - 1)
+        position = min(int(np.searchsorted(edge.depths, math.log(10) - log_p)), len(edge.worst) - 1)
         return float(edge.worst[position] * (exact[-1] / blocks) ** (1 if k == 3 else 1.5))
 
     def _edge_errors(self, design: Design) -> _EdgeErrors | None:
@@ -97,7 +99,7 @@ class Lattice(Approximation):
             near = exact.log_tails > math.log(LEAST_P) - 10
             logs = LatticeLaw.untied(design).log_tails(exact.values[near])
             errors = np.abs(np.expm1(logs - exact.log_tails[near]))
-            self._edges[design] = _EdgeErrors(exact.log_tails[near], np.maximum.accumulate(errors))
+            self._edges[design] = _EdgeErrors(-exact.log_tails[near], np.maximum.accumulate(errors))
         return self._edges.get(design)
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from exactfried.core.arrays import Array, Ints
+from exactfried.core.arrays import Array, Floats, Ints
 
 Partition: TypeAlias = tuple[int, ...]  # descending
 Series: TypeAlias = dict[int, Array]  # by degree, from 2 up; a last axis may run over several series
@@ -36,33 +36,50 @@ def _product_places(a: int, b: int) -> Ints:
     return np.array([[place[_joined(*u, *v)] for v in partitions(b)] for u in partitions(a)], int)
 
 
-def _products(x: Series, y: Series, n: int) -> Array:
-    """Σ a x_a y_(n−a) over 2 ≤ a ≤ n − 2, where x_a is the part of x of degree a.
-
-    If 1 + y = exp(x), then y_n = x_n + this / n. That recurrence gives both `exponential` and `logarithm`.
-    """
-    total = np.zeros((len(partitions(n)), *x[2].shape[1:]), x[2].dtype)
-    for a in range(2, n - 1):
-        short, long = (a * x[a], y[n - a]) if 2 * a <= n else (y[n - a], a * x[a])
-        for row, places in zip(short, _product_places(min(a, n - a), max(a, n - a)), strict=True):
-            total[places] += row * long
-    return total
-
-
 def logarithm(series: Series) -> Series:
-    """log(1 + series)"""
-    logs: Series = {2: series[2]}
-    for n in range(3, max(series) + 1):
-        logs[n] = (n * series[n] - _products(logs, series, n)) / n
+    """log(1 + series)
+
+    If 1 + y = exp(x), then n y_n = n x_n + Σ a x_a y_(n−a) over 2 ≤ a ≤ n − 2, where x_a is the part of x of
+    degree a.
+    """
+    logs: Series = {}
+    for n in sorted(series):
+        total = n * series[n]
+        for a in range(2, n - 1):
+            short, long = (a * logs[a], series[n - a]) if 2 * a <= n else (series[n - a], a * logs[a])
+            for row, places in zip(short, _product_places(min(a, n - a), max(a, n - a)), strict=True):
+                total[places] -= row * long
+        logs[n] = total / n
     return logs
 
 
-def exponential(logs: Series) -> Series:
-    """exp(logs) − 1"""
-    series: Series = {}
-    for n in sorted(logs):
-        series[n] = logs[n] + _products(logs, series, n) / n
-    return series
+def exponential_terms(logs: Series) -> Floats:
+    """Row m − 1 is logs^m / m!, with its parts end to end. They add up to exp(logs) − 1.
+
+    `logs` is one series in floats, whose quadratic part is 0.
+    """
+    first, (left, right, places) = end_to_end(logs), _products(max(logs))
+    rows, factors = [first], first[right]
+    for m in range(2, max(logs) // 3 + 1):
+        rows.append(np.bincount(places, rows[-1][left] * factors, len(first)) / m)
+    return np.array(rows)
+
+
+def end_to_end(series: Series) -> Floats:
+    return np.concatenate([series[n] for n in sorted(series)])
+
+
+@cache
+def _products(degree: int) -> Ints:
+    """Three rows: for each product of two terms, the places of its factors and its own, end to end."""
+    starts = {n: sum(len(partitions(lower)) for lower in range(2, n)) for n in range(2, degree + 1)}
+    found = []
+    for a in range(3, degree - 2):
+        for b in range(3, degree - a + 1):
+            places = _product_places(a, b) if a <= b else _product_places(b, a).T
+            left, right = np.indices(places.shape)
+            found.append(np.reshape([left + starts[a], right + starts[b], places + starts[a + b]], (3, -1)))
+    return np.hstack(found)
 
 
 @cache
@@ -108,22 +125,38 @@ def permutation_series(k: int, power_sums: dict[int, Array], number: Callable[[i
     return series
 
 
-@lru_cache(maxsize=8192)
-def gaussian_mean(term: Partition, k: int) -> float:
-    """The mean of a product of power sums, for a standard normal z.
+@lru_cache(maxsize=64)
+def gaussian_means(k: int, degree: int) -> Floats:
+    """Row j − 1 takes a series, end to end, to the mean of its part of degree 2j, for a standard normal z.
 
     For a homogeneous polynomial, that is the mean of its Laplacian divided by its degree.
     """
-    if not term:
-        return 1.0
-    if term[-1] < 2:
-        return 0.0 if 1 in term else k * gaussian_mean(term[:-1], k)
-    total = 0.0
-    for i, a in enumerate(term):
-        others = term[:i] + term[i + 1 :]
-        total += a * (a - 1) * (1 - 1 / k) * gaussian_mean(_joined(*others, a - 2), k)
-        for j, b in enumerate(others[:i]):
-            rest = others[:j] + others[j + 1 :]
-            merged, apart = _joined(*rest, a + b - 2), _joined(*rest, a - 1, b - 1)
-            total += 2 * a * b * (gaussian_mean(merged, k) - gaussian_mean(apart, k) / k)
-    return total / sum(term)
+    zeros = {n: np.zeros(len(partitions(n))) for n in range(2, degree + 1)}
+    means, rows = np.ones(1), []
+    for n in range(2, degree + 1, 2):
+        times_k, plain, over_k = _laplacian(n) @ means
+        means = (times_k * k + plain + over_k / k) / n
+        rows.append(end_to_end(zeros | {n: means}))
+    return np.array(rows)
+
+
+@cache
+def _laplacian(n: int) -> Array:
+    """[power, term, lower term]: the Laplacian of each term of degree n, in its parts with K, 1 and 1/K."""
+    place = {term: number for number, term in enumerate(partitions(n - 2))}
+    matrix = np.zeros((3, len(partitions(n)), len(place)))
+
+    def add(power: int, row: int, factor: int, *parts: int) -> None:
+        if 1 not in parts:  # p_1 is 0, and p_0 is K.
+            matrix[power - (0 in parts), row, place[_joined(*filter(None, parts))]] += factor
+
+    for row, term in enumerate(partitions(n)):
+        for i, a in enumerate(term):
+            others = term[:i] + term[i + 1 :]
+            add(1, row, a * (a - 1), *others, a - 2)
+            add(2, row, -a * (a - 1), *others, a - 2)
+            for j, b in enumerate(others[:i]):
+                rest = others[:j] + others[j + 1 :]
+                add(1, row, 2 * a * b, *rest, a + b - 2)
+                add(2, row, -2 * a * b, *rest, a - 1, b - 1)
+    return matrix

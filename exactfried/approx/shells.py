@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from exactfried.core.arrays import Floats, Ints
-from exactfried.core.design import Design
+from exactfried.core.design import Design, Whole
 from exactfried.core.typed import Typed, read_among
 from exactfried.engine.scores import spread
 
@@ -82,8 +82,9 @@ class Shells:
         if self.odd_law:
             return count_points(k, self.rest, count, tuple(2.0 ** (k - 1) * p for p in self.odd_law))
         # A few sizes serve all untied designs, so that a table counts once for many of them.
-        size = min(countable_shells(k), 2 ** count.bit_length())
-        return count_points(k, self.rest, size, tuple(math.comb(k, odd) for odd in range(k + 1)))[:count]
+        return _count_plainly(k, self.rest, min(countable_shells(k), 4 ** -(-count.bit_length() // 2)))[
+            :count
+        ]
 
 
 def countable_shells(k: int) -> int:
@@ -118,39 +119,59 @@ def odd_sums_law(k: int, blocks_by_odd_scores: Ints) -> Floats:
     return np.asarray(law)
 
 
+_plain_counts: dict[tuple[int, int], Floats] = {}  # the longest so far, by length and total; 25 MB at most
+
+
+def _count_plainly(length: int, total: int, size: int) -> Floats:
+    """At least `size` shells of all the vectors with this length and total.
+
+    This theta series is built one coordinate at a time, so each K builds on the one before. Adding 1 to every
+    coordinate, or changing all signs, moves no point to another shell.
+    """
+    total = min(total % length, -total % length)
+    if len(counts := _plain_counts.get((length, total), np.empty(0))) < size:
+        if length == 1:
+            counts = np.r_[1.0, np.zeros(size - 1)]
+        else:
+            shorter = [_count_plainly(length - 1, rest, size)[:size] for rest in range(length - 1)]
+            counts = _add_coordinate(dict(enumerate([*shorter, shorter[0]])), length, total, (0, 1))
+        _plain_counts[length, total] = counts
+    return counts
+
+
 @lru_cache(maxsize=16)
 def count_points(k: int, total: int, size: int, weights: tuple[float, ...]) -> Floats:
     """The first `size` shells of Σ weights[w] × (the vectors with w odd and then K − w even coordinates).
 
-    This theta series is built one coordinate at a time, by Horner's rule. Adding 2 to every coordinate, or
-    changing all signs, moves no point to another shell, so j coordinates need only the sums 0 to j.
+    The coordinates are added by Horner's rule. Only adding 2 to each keeps the parities, so j coordinates
+    need the sums 0 to j.
     """
     alone = np.r_[1.0, np.zeros(size - 1)]
     all_odd, mixed = {1: alone}, {total % 2: weights[total % 2] * alone}  # by sum
     for length in range(2, k + 1):
         sums = [total] if length == k else range(length + 1)
-        all_odd = {s: _add_coordinate(all_odd, length, s, 1) for s in sums if s % 2 == length % 2}
+        all_odd = {s: _add_coordinate(all_odd, length, s, (1,)) for s in sums if s % 2 == length % 2}
         mixed = {
-            s: _add_coordinate(mixed, length, s, 0) + weights[length] * all_odd.get(s, 0)
+            s: _add_coordinate(mixed, length, s, (0,)) + weights[length] * all_odd.get(s, 0)
             for s in sums
             if s % 2 == total % 2
         }
     return np.asarray(mixed[total])
 
 
-def _add_coordinate(shorter: dict[int, Floats], length: int, total: int, parity: int) -> Floats:
-    """The shells of vectors with this length and total, whose last coordinate has this parity."""
+def _add_coordinate(shorter: dict[int, Floats], length: int, total: int, parities: tuple[int, ...]) -> Floats:
+    """The shells of vectors with this length and total, whose last coordinate has one of these parities."""
     size, period = len(next(iter(shorter.values()))), 2 * (length - 1)
-    longer, reach = np.zeros(size), 2 * (math.isqrt(size // 2) + 2) + parity
-    least = _least_squares(length, total)
-    for x in range(-reach, reach + 1, 2):
-        shift = (x * x + _least_squares(length - 1, total - x) - least) // 2
-        if shift < size:
-            rest = (total - x) % period
-            longer[shift:] += shorter[min(rest, period - rest)][: size - shift]
+    longer, reach = np.zeros(size), math.isqrt(2 * size) + 5
+    x = np.arange(-reach, reach + 1)
+    shifts = (x * x + _least_squares(length - 1, total - x) - _least_squares(length, total)) // 2
+    rests = np.minimum((total - x) % period, (x - total) % period)
+    kept = np.isin(x % 2, parities) & (shifts < size)
+    for shift, rest in zip(shifts[kept].tolist(), rests[kept].tolist(), strict=True):
+        longer[shift:] += shorter[rest][: size - shift]
     return longer
 
 
-def _least_squares(length: int, total: int) -> int:
-    level, higher = divmod(total, length)
+def _least_squares(length: int, total: Whole) -> Whole:
+    level, higher = total // length, total % length
     return length * level**2 + higher * (2 * level + 1)

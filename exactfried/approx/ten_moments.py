@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from exactfried.approx.cumulants import tied_cumulants, untied_cumulants, variance_shares
-from exactfried.approx.series import Series, exponential, gaussian_mean, partitions
+from exactfried.approx.series import Series, exponential_terms, gaussian_means
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.design import Design
 
@@ -26,14 +26,17 @@ def untied_central_moments(design: Design) -> list[float]:
     """E (T − (K − 1))^j for j = 0 to ORDER."""
     k, b = design.k, design.b
     precise = _cancels(k, np.array(1 / b), np.array(b)).item()
-    return _central_moments(k, untied_cumulants(k, b, _DEGREE, precise))
+    # Scaled to a variance of 1, a product of m cumulants of degree 2j in all goes with B^(m − j).
+    means = _untied_means(k, precise)
+    j, m = np.indices(means.shape)
+    return _central_moments(k, means * float(b) ** (m - j))
 
 
 def central_moments(scores: Ints, counts: Ints) -> list[float]:
     """The same for blocks with these scores, which sum to 0 and are not constant, `counts` times each."""
     k = scores.shape[1]
     precise = _cancels(k, variance_shares(scores, counts), counts)
-    return _central_moments(k, tied_cumulants(scores, counts, _DEGREE, precise))
+    return _central_moments(k, _means(k, tied_cumulants(scores, counts, _DEGREE, precise)))
 
 
 def _cancels(k: int, shares: Floats, counts: Ints) -> Array:
@@ -41,20 +44,19 @@ def _cancels(k: int, shares: Floats, counts: Ints) -> Array:
     return np.asarray(float(k) ** 5 * counts * shares**ORDER > _MOST_CANCELLATION)
 
 
-def _central_moments(k: int, cumulants: Series) -> list[float]:
-    """T's central moments, from the cumulants of the score sums.
-
-    They follow from E exp(sT/2) = Σ c_j s^j / (1 − s)^(j + (K−1)/2). Here c_j is the Gaussian mean of the
-    terms of degree 2j in exp(cumulants).
-    """
-    series = exponential(cumulants)
-    c = np.array([1.0, *(series[n] @ means for n, means in _gaussian_means(k).items())])
-    return list(map(float, _moments_of_terms(k) @ c))
-
-
 @lru_cache(maxsize=64)
-def _gaussian_means(k: int) -> Series:
-    return {n: np.array([gaussian_mean(term, k) for term in partitions(n)]) for n in range(2, _DEGREE + 1, 2)}
+def _untied_means(k: int, precise: bool) -> Floats:
+    return _means(k, untied_cumulants(k, 1, _DEGREE, precise))
+
+
+def _means(k: int, cumulants: Series) -> Floats:
+    """At [j − 1, m − 1], the Gaussian mean of the terms of degree 2j in cumulants^m / m!."""
+    return gaussian_means(k, _DEGREE) @ exponential_terms(cumulants).T
+
+
+def _central_moments(k: int, means: Floats) -> list[float]:
+    """They follow from E exp(sT/2) = Σ c_j s^j / (1 − s)^(j + (K−1)/2), where c_j sums a row of `means`."""
+    return list(map(float, _moments_of_terms(k) @ np.append(1.0, means.sum(axis=1))))
 
 
 @lru_cache(maxsize=64)
