@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from exactfried.core.arrays import Floats, Ints
 from exactfried.core.exceptions import SelfCheckError
 from exactfried.core.law import IntegerLaw, Law
 from exactfried.core.moments import tied_faults, untied_faults
@@ -39,7 +40,7 @@ def body_faults(blocks: Blocks, tally: Tally, law: Law) -> list[str]:
     faults = [] if law.tails[0] == 1 and np.all(law.probabilities >= 0) else ["order of the tails"]
     if tally == "spread":
         faults += [] if _leaves_possible_tail(blocks, law) else ["moments"]
-    elif not _within_pairs_bounds(blocks, tally, law):
+    elif not within_pairs_bounds(blocks, tally, law.multiples, law.tails, law.error):
         faults.append("tails")
     if tally == "above" and not _control_leads_fairly(law):
         faults.append("chance that the control leads")
@@ -63,12 +64,12 @@ def _leaves_possible_tail(blocks: Blocks, law: Law) -> bool:
     return bool(-slack <= excess <= left * furthest + slack and fits_square)
 
 
-def _within_pairs_bounds(blocks: Blocks, tally: Tally, law: Law) -> bool:
+def within_pairs_bounds(blocks: Blocks, tally: Tally, values: Ints, tails: Floats, error: float) -> bool:
     """The tail of the largest difference lies between that of one pair and the sum over all pairs."""
-    one_pair = np.minimum(lead_tails_at(blocks, law.multiples) * (1 if tally == "above" else 2), 1)
+    one_pair = np.minimum(lead_tails_at(blocks, values) * (1 if tally == "above" else 2), 1)
     pairs = math.comb(blocks.k, 2) if tally == "range" else blocks.k - 1
-    slack = law.error + _FLOAT_TOLERANCE
-    return bool(np.all((one_pair - slack <= law.tails) & (law.tails <= pairs * one_pair + slack)))
+    slack = error + _FLOAT_TOLERANCE
+    return bool(np.all((one_pair - slack <= tails) & (tails <= pairs * one_pair + slack)))
 
 
 def _control_leads_fairly(law: Law) -> bool:

@@ -163,3 +163,28 @@ def test_a_grid_is_swept_as_far_as_that_pays():
     assert [b for recipe in recipes for b in recipe.wanted] == [*range(2, 60)]
     assert (recipes[0].engine != "fourier", recipes[-1].engine) == (True, "fourier")
     assert sum(recipe.work for recipe in recipes) < 60
+
+
+@pytest.mark.parametrize("statistic", ["control", "above"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_control_is_right_where_the_period_is_shorter_than_the_largest_range(seed, statistic):
+    rng = np.random.default_rng(seed)
+    blocks = random_blocks(rng, *[(3, 150), (4, 40), (5, 18)][seed % 3])
+    assert Folding.of(blocks, statistic, 2, 1e-7).period < blocks.largest(statistic)
+    counted = next(solve(cheapest_recipe(blocks, [blocks.b], Need("float64", statistic, many=True))))
+    law = fourier_law(blocks, statistic, 1e-5, 1e-7)
+    assert true_error(law, counted.multiples, counted.tails) <= law.error <= 1e-7
+    assert law.tails[-1] <= 1e-5
+
+
+def test_both_tallies_of_a_control_share_one_search(monkeypatch):
+    fourier_law(blocks := Blocks.untied(5, 33), "control")
+    monkeypatch.setattr(Search, "run", lambda *arguments: pytest.fail("searched again"))
+    assert fourier_law(blocks, "above").multiples[0] < 0
+
+
+def test_one_side_fails_its_check_if_the_control_leads_too_often():
+    law = fourier_law(blocks := Blocks.untied(5, 30), "above")
+    shifted = FourierLaw(law.design, law.unit, law.multiples - 2, law.tails, law.error)
+    with pytest.raises(SelfCheckError, match="control leads"):
+        check_law(blocks, "above", shifted)

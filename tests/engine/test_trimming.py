@@ -29,13 +29,14 @@ def seeded_blocks(k, b, levels):
 
 @pytest.mark.parametrize("levels", [0, 2, 5, 40])
 @pytest.mark.parametrize(("engine", "k", "b"), CASES)
-@pytest.mark.parametrize("statistic", ["spread", "range"])
+@pytest.mark.parametrize("statistic", ["spread", "range", "above"])
 def test_a_rough_trim_encloses_every_tail(engine, k, b, levels, statistic):
     """So much is dropped that a mistake in adding it up would show."""
     blocks = seeded_blocks(k, b // 2, levels)
     sweep = importlib.import_module(f"exactfried.engine.{ENGINES[engine].module}").sweep
     (cut,) = sweep(Pass(blocks, [blocks.b], tally=statistic, log_droppable=math.log(0.5)))
     weights, dropped = cut.weights / FLOAT_TOTAL, cut.dropped / FLOAT_TOTAL
+    weights /= k if statistic == "above" else 1  # Each treatment takes its turn as the control.
     assert 1e-7 < dropped < 0.5
     assert weights.sum() + dropped == pytest.approx(1, abs=1e-14)
     whole = law_by("stencil" if k == 3 else "staircase", blocks, statistic=statistic)

@@ -37,12 +37,13 @@ def cost(sweep: Sweep) -> SweepCost:
             size = _sampled_size(blocks, tally, goal, _LARGER_SAMPLE)
     seconds = seconds_for(size)
     k = blocks.k
+    if tally in WITH_CONTROL:  # The last step works piece by piece, so it needs little beside the weights.
+        shared = size.leaves * (24 + 2 * k) + size.frequencies * (4 * k + folding.widest / 80)
+        return SweepCost(seconds / NANOSECOND, shared, 4e7)
     shared = size.leaves * (24 + 2 * k) + size.frequencies * (130 + 6 * k)
     if tally == "spread":
         points = _points_on_circle(k, limit, goal.tolerance)
         return SweepCost(seconds / NANOSECOND, shared + 130 * points, 3e7 + 3e3 * size.frequencies**0.75)
-    if tally in WITH_CONTROL:
-        return SweepCost(seconds / NANOSECOND, shared + size.frequencies * folding.widest / 50, 4e7)
     return SweepCost(seconds / NANOSECOND, shared + 16 * k * folding.period * limit, 1e7)
 
 

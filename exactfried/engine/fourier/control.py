@@ -28,7 +28,7 @@ from exactfried.engine.fourier.complex_lanes import aligned, multiply_add
 from exactfried.engine.fourier.workers import Workers
 
 _PIECE = 4096  # frequencies
-_FAINT_SHARE = 0.1  # of the tolerance
+_FAINT_SHARE = 0.05  # of the tolerance
 
 
 class Chances(NamedTuple):
@@ -62,7 +62,7 @@ def chances_up_to(terms: Terms, coset: int, widest: int, tolerance: float, worke
         return np.append(boxes, tops), faint + k * 2.0**-52 * (box_size + top_size)  # K roundings a term
 
     pieces, errors = zip(*workers.map(piece, range(0, len(terms.weights), _PIECE)), strict=True)
-    sums = np.array([math.fsum(column) for column in np.transpose(pieces).tolist()])
+    sums = np.array([math.fsum(column.tolist()) for column in np.transpose(pieces)])
     below_control, around_control, tops = np.split(sums, [widest + 1, 2 * widest + 2])
     tops_up_to = np.append(0, np.cumsum(tops))
     control = around_control + tops_up_to - tops_up_to[np.minimum(steps, widest - steps)]

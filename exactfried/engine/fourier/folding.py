@@ -10,7 +10,8 @@ from exactfried.core.arrays import Floats, Ints
 from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally, spread
 
 # Of the tolerance. Most goes to the frequencies that are left out, since the work depends on them.
-FOLDING_SHARE, LEFT_OUT_SHARE = 0.15, 0.6
+_FOLDING_SHARE, _LEFT_OUT_SHARE = 0.15, 0.6
+_SHARES_WITH_CONTROL = 0.5, 0.3  # There the folding's share sets the whole period, and not half of it.
 _NEGLIGIBLE = 1e-40  # All that is dropped for this adds up to far less than 1e10 times as much.
 
 
@@ -31,7 +32,8 @@ class Folding:
     @classmethod
     def of(cls, blocks: Blocks, tally: Tally, limit: int, tolerance: float, longer: int = 0) -> "Folding":
         """With the shortest period that the tolerance allows, or one that is so much `longer`."""
-        k, overlap = blocks.k, FOLDING_SHARE * tolerance
+        shares = _SHARES_WITH_CONTROL if tally in WITH_CONTROL else (_FOLDING_SHARE, _LEFT_OUT_SHARE)
+        k, (overlap, left_out) = blocks.k, (share * tolerance for share in shares)
         rare = rare_lead(blocks, overlap / (k * (k - 1)))
         if tally == "spread":
             radius = math.sqrt(limit / k)
@@ -41,7 +43,7 @@ class Folding:
             points = float(widest + 1) ** (k - 1)
         # A vector that lands on one of the points has two sums that differ by at least 2 period - widest.
         period = max(widest + 1, math.ceil((rare + widest) / 2), 2) + longer
-        return cls(blocks, period, widest, points, overlap, (LEFT_OUT_SHARE * tolerance) ** 2 / points)
+        return cls(blocks, period, widest, points, overlap, left_out**2 / points)
 
     def error(self, energy_left_out: float) -> float:
         """By Parseval's identity and the Cauchy–Schwarz inequality."""

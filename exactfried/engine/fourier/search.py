@@ -112,11 +112,12 @@ class Search:
             return self.run(forecast._replace(floor=lower), workers)
         # What is left of the budget spares the later steps the weakest leaves.
         weakest = np.sort(energy)
-        totals = np.cumsum(weakest)
-        dropped = int(np.searchsorted(totals, self.folding.energy_budget - left_out))
+        dropped = int(np.searchsorted(np.cumsum(weakest), self.folding.energy_budget - left_out))
         least = weakest[min(dropped, len(energy) - 1)]
+        del weakest
         kept = np.concatenate([nodes[own >= least] for nodes, own in zip(leaves, energies, strict=True)])
-        return Spectrum(np.sort(kept, axis=1), left_out + float(energy[energy < least].sum()))
+        kept.sort(axis=1)
+        return Spectrum(kept, left_out + float(energy[energy < least].sum()))
 
     def _walk(self, starts: Array, depth: int, floor: float, room: int = 2**17) -> Found:
         k, subsets, size = self.folding.blocks.k, self.subsets, len(starts)
