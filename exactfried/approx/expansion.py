@@ -1,6 +1,5 @@
 """The method `expansion`: its tails, their error estimate, and the range in which it has been validated."""
 
-import itertools
 import math
 from functools import cached_property
 from typing import NamedTuple
@@ -21,7 +20,7 @@ MOST_TREATMENTS = 100_000
 # A tail is a difference of two sums near 1, so the expansion ends here.
 LEAST_P = 1e-9
 # The validated range; benchmarks/expansion.py measures it.
-LEAST_TREATMENTS, LEAST_BLOCKS = 7, 6
+LEAST_TREATMENTS, LEAST_BLOCKS = 7, 5
 MOST_RELATIVE_ERROR = 0.1
 MOST_SKEWNESS, MOST_KURTOSIS = 0.5, 0.4
 
@@ -87,25 +86,29 @@ class Expansion:
 
     def _around(self, log_level: float) -> tuple[int, int]:
         """Two neighbouring distances, of which only the second has a tail of at most the level."""
+        above, within, tried = self._least, self._largest + 1, []
+        while within - above > 1:
+            guess = self._guess(log_level, tried) if len(tried) < _GUESSES else (above + within) // 2
+            tried.append(distance := min(max(math.ceil(guess), above + 1), within - 1))
+            is_rare = self._tail(distance).log_p <= log_level
+            above, within = (above, distance) if is_rare else (distance, within)
+        return above, within
+
+    def _guess(self, log_level: float, tried: list[int]) -> float:
+        """Where the tail is the level, by a line through the last two distances that were tried."""
 
         def normal_distance(log_p: float) -> float:
-            """Where the pairs' normal tails add up to p. That grows about as the true distance does."""
-            log_share = min(log_p - math.log(self._pairs), -1e-9)
-            return float(-special.ndtri_exp(log_share) * self._pair.deviation)
+            """Where the pairs' normal tails add up to the rate of far pairs that gives p."""
+            rate = -math.log1p(-min(math.exp(log_p), 0.999))
+            share = min(max(rate / self._pairs, 1e-300), 0.999)
+            return float(-special.ndtri(share) * self._pair.deviation)
 
-        above, within = self._least, self._largest + 1
-        guess = goal = normal_distance(log_level) if self._largest else 0.0
-        for step in itertools.count():
-            if within - above == 1:
-                break
-            if step < _GUESSES:
-                distance = min(max(math.ceil(guess), above + 1), within - 1)
-            else:
-                distance = (above + within) // 2
-            log_p = self._tail(distance).log_p
-            above, within = (above, distance) if log_p <= log_level else (distance, within)
-            guess = distance + goal - normal_distance(log_p)
-        return above, within
+        goal = normal_distance(log_level)
+        if not tried:
+            return goal
+        first, last = (normal_distance(self._tail(distance).log_p) for distance in (tried[-2:][0], tried[-1]))
+        slope = (tried[-1] - tried[-2]) / (last - first) if first != last else 1
+        return tried[-1] + slope * (goal - last)
 
     def _tail(self, distance: int) -> _Tail:
         if distance <= self._least:
@@ -130,8 +133,26 @@ class Expansion:
             tails = -np.expm1(log_none * math.exp(log_pair) / pairs)
         least = math.exp(log_pair) * (1 if self._tally == "above" else 2)
         p = min(max(tails[0], least), math.exp(log_bound))
-        error = np.abs(tails - p).max() + abs(plain[0] - p)
-        return _Tail(math.log(p), float(np.nan_to_num(error / p, nan=1)) + 1e-6)
+        unsettled = float(2 * np.abs(tails - p).max() + abs(plain[0] - p)) / p
+        return _Tail(
+            math.log(p), (unsettled if math.isfinite(unsettled) else 1) + self._unseen_error(distance)
+        )
+
+    def _unseen_error(self, distance: int) -> float:
+        """The relative errors that neither the lower degrees nor the pair show. Their factors are fitted."""
+        k, ties, deviation = self._k, self._ties, self._pair.deviation
+        # The changes between degrees pass through 0 at some distances, where the error does not.
+        truncation = (math.log(k) / (2 * ties.effective_blocks)) ** 4
+        # The sums have a fixed total, which the series ignores. That shows where they hardly vary.
+        fixed_total = 4 * math.exp(-((math.pi * deviation / k) ** 2) * (k - 2)) + (
+            0.7 / max(deviation, 0.7)
+        ) ** (k - 1)
+        # Sums that cluster on multiples of m give tails with steps of m.
+        steps = (
+            0.0 if self._is_untied else max((m * share for m, share in ties.unevenness.items()), default=0)
+        )
+        clusters = 0.1 * steps * (1 + abs(distance) / deviation) / deviation
+        return 1e-6 + truncation + fixed_total + clusters
 
     @cached_property
     def _ties(self) -> Ties:

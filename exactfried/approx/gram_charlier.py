@@ -9,7 +9,7 @@ what gets the steps right.
 
 import math
 from collections import Counter
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -23,15 +23,13 @@ DistanceTally: TypeAlias = Literal["range", "control", "above"]
 DEGREE = 16
 # Each result is given for the series cut at these degrees. The lower ones show how far it has settled.
 CUTS = (DEGREE, 14, 12)
-_WIDTH = 12  # in standard deviations; the density is negligible beyond
 # The series of (x/2) / sinh(x/2) in x², which turns an integral into a sum over whole numbers.
 _EULER_MACLAURIN = [
     (2 ** (1 - n) - 1) * bernoulli / math.factorial(n)
     for n, bernoulli in zip(range(0, 13, 2), special.bernoulli(12)[::2], strict=True)
 ]
-# Others that tie with the least sum count by a share t, and the mean over t in [0, 1] breaks the tie at
-# random. These are the two nodes of Gauss's rule for that mean.
-_TIED_SHARES = 0.5 + np.array([-1, 1]) / math.sqrt(12)
+# Below this deviation, ties with the least sum are so common that Gauss's rule needs four nodes, not two.
+_COARSE = 12
 
 
 class _Terms(NamedTuple):
@@ -60,8 +58,11 @@ class GramCharlier:
 
         # The weights are smooth in u, on the scale of the spread of the least sum, so a few places suffice.
         stride = max(1, int(deviation / math.sqrt(8 * math.log(k + 10))))
-        reach = math.ceil(_WIDTH * deviation / stride)
-        self._places = stride * np.arange(-reach, reach + 1.0)
+        # In standard deviations. A tail of 1e-9 gathers within 5 of the root; the least sum is never high.
+        width = 5 + math.sqrt(21 + 2 * math.log(k))
+        ends = -width, {"range": 6 / math.sqrt(k), "control": width, "above": 7}[tally]
+        first, last = (round(end * deviation / stride) for end in ends)
+        self._places = stride * np.arange(first - 1, last + 2.0)
         points = _hermite_functions(self._places / deviation, DEGREE) / deviation
 
         # [cut, monomial of the others, u]: the factor of the treatment at u, and the choices of the others.
@@ -71,10 +72,13 @@ class GramCharlier:
         self._factors = factors @ (points * stride)
 
         if tally == "range":
-            self._factors *= k / len(_TIED_SHARES)
-            self._below = self._sums_below(self._places) + points * _TIED_SHARES[:, None, None]
+            # Any treatment can be the least. Others that tie with it count by a share, and the mean over all
+            # shares from 0 to 1 breaks the tie at random.
+            shares, weights = _gauss_rule(4 if deviation < _COARSE else 2)
+            self._below = self._sums_below(self._places) + points * shares[:, None, None]
+            self._share_weights = k * weights[:, None]
         else:
-            self._below = np.zeros((1, *points.shape))
+            self._below, self._share_weights = np.zeros((1, *points.shape)), np.ones((1, 1))
         self._total = self._weight(self._below)
 
     def tails(self, distance: int) -> Floats:
@@ -100,14 +104,22 @@ class GramCharlier:
         terms = _terms()
         log_inside = np.log1p(-np.clip(outside[:, 0], 0, 1 - 1e-15))
         inside = -outside.transpose(1, 0, 2)
-        products = np.ones((len(terms.lengths), *log_inside.shape))
+        products = np.empty((len(terms.lengths), *log_inside.shape))
+        products[0] = 1
         weights = np.empty((len(products), len(self._places)))
         for length, level in enumerate(_levels()):
             if length:
-                products[level] = products[terms.shorter[level]] * inside[terms.last_parts[level]]
-            plain = np.exp(max(self._k - 1 - length, 0) * log_inside)
-            weights[level] = np.einsum("msu,su->mu", products[level], plain)
+                np.multiply(products[terms.shorter[level]], inside[terms.last_parts[level]], products[level])
+            plain = self._share_weights * np.exp(max(self._k - 1 - length, 0) * log_inside)
+            np.einsum("msu,su->mu", products[level], plain, out=weights[level])
         return np.asarray(self._factors.reshape(len(CUTS), -1) @ weights.ravel())
+
+
+@cache
+def _gauss_rule(count: int) -> tuple[Floats, Floats]:
+    """The nodes and weights for a mean over [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
 
 
 def _hermite_functions(z: Floats, most: int) -> Floats:
@@ -120,10 +132,15 @@ def _sums_from(starts: Floats, deviation: float) -> Floats:
     """[a, start]: Hermite function a, at this scale, summed over the whole numbers from each start up."""
     z = (starts - 0.5) / deviation
     integrals = np.vstack((special.ndtr(-z), _hermite_functions(z, DEGREE + 2 * len(_EULER_MACLAURIN) - 3)))
-    sums = np.zeros((DEGREE + 1, len(z)))
+    return _integrals_to_sums(deviation) @ integrals
+
+
+@lru_cache(maxsize=4)
+def _integrals_to_sums(deviation: float) -> Floats:
+    matrix, rows = np.zeros((DEGREE + 1, DEGREE + 2 * len(_EULER_MACLAURIN) - 1)), np.arange(DEGREE + 1)
     for j, coefficient in enumerate(_EULER_MACLAURIN):
-        sums += coefficient / deviation ** (2 * j) * integrals[2 * j : 2 * j + DEGREE + 1]
-    return sums
+        matrix[rows, rows + 2 * j] = coefficient / deviation ** (2 * j)
+    return matrix
 
 
 @cache

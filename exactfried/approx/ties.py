@@ -1,4 +1,4 @@
-"""A table's ties, and the measures of them that the lattice method needs."""
+"""A table's ties, and the measures of them that the lattice method and the expansion need."""
 
 import math
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Ties:
     def variances(self) -> Floats:
         return np.asarray(np.einsum("bk,bk->b", self.scores, self.scores, dtype=float))
 
-    @property
+    @cached_property
     def effective_blocks(self) -> float:
         """How many blocks of equal variance would give T the same variance."""
         return float((self.counts @ self.variances) ** 2 / (self.counts @ self.variances**2))
