@@ -1,10 +1,12 @@
 """The lattice method's errors without ties, against exact laws.
 
-python -m benchmarks.lattice [exact] [range] [large]
+python -m benchmarks.lattice [exact] [range] [large] [speed]
 """
 
+import itertools
 import math
 import sys
+import time
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -127,8 +129,22 @@ def range_row(name: str, found: Sequence[tuple[PValue, float]]) -> list[str]:
     return [name, f"{len(found):,}", f"{len(validated):,}", *figures]
 
 
+def speed_table(store: Store) -> Grid:
+    """Three critical values and their labelled sizes, for each B from 2 to 100."""
+    lattice, rows, bs = Lattice(store), [], range(2, 101)
+    for ks in (range(3, 13), range(13, 21)):
+        start = time.process_time()
+        for design in itertools.starmap(Design, itertools.product(ks, bs)):
+            law = lattice.law(design)
+            for shell in filter(None, (law.critical_shell(float(level)) for level in LEVELS[:3])):
+                lattice.pvalue(design, float(law.spread(shell) * design.unit))
+        each = (time.process_time() - start) / (len(ks) * len(bs))
+        rows.append([f"K={ks[0]}-{ks[-1]}", f"{1000 * each:.1f} ms"])
+    return Grid(["designs", "time for each"], rows, text_columns=[0])
+
+
 def main(parts: Sequence[str]) -> None:
-    tables = {"exact": exact_table, "range": range_table, "large": large_table}
+    tables = {"exact": exact_table, "range": range_table, "large": large_table, "speed": speed_table}
     for part in parts or tables:
         print(tables[part](Store()).markdown(), end="\n\n", flush=True)
 

@@ -86,7 +86,8 @@ class Expansion:
 
     def _around(self, log_level: float) -> tuple[int, int]:
         """Two neighbouring distances, of which only the second has a tail of at most the level."""
-        above, within, tried = self._least, self._largest + 1, []
+        above, within = self._least, self._largest + 1
+        tried: list[int] = []
         while within - above > 1:
             guess = self._guess(log_level, tried) if len(tried) < _GUESSES else (above + within) // 2
             tried.append(distance := min(max(math.ceil(guess), above + 1), within - 1))
