@@ -19,12 +19,14 @@ def scientific(log_probability: float, digits: int) -> str:
 
 def probability_text(log_probability: float, digits: int = 4) -> str:
     """
-    >>> [probability_text(math.log(p)) for p in (1, 7 / 36, 0.05, 3e-7)]
-    ['1', '0.1944', '0.05', '3.000e-07']
+    >>> [probability_text(math.log(p)) for p in (1, 7 / 36, 7 / 32, 0.05, 3e-7)]
+    ['1', '0.1944', '0.2188', '0.05', '3.000e-07']
     """
     if -math.inf < log_probability < math.log(1e-4) - 1e-12:
         return scientific(log_probability, digits)
-    return f"{math.exp(log_probability):.{digits}g}"
+    # Without the logarithm's rounding error, which would decide a half, and differs between machines.
+    probability = float(f"{math.exp(log_probability):.14g}")
+    return f"{probability:.{digits}g}"
 
 
 def known_digits(log_probability: float, relative_margin: float | None, most: int = 4) -> int:
