@@ -67,6 +67,12 @@ def cases() -> Iterator[Case]:
     yield Case("CSV, a million blank lines", _csv(_SMALL) + b"\n" * MILLION)
     yield Case("CSV, a million rows of commas", _csv(_SMALL) + b",,\n" * MILLION)
     yield Case("CSV, a million empty cells", _csv(_SMALL, "," * (MILLION // len(_SMALL)) + "\n"))
+    design = np.indices((5000, 4, 2, 5)).reshape(4, -1).T.tolist()
+    long = [
+        ["task", "model", "size", "seed", "loss"],
+        *([*row, place % 997 / 7] for place, row in enumerate(design)),
+    ]
+    yield Case("200,000 rows of long data, with offers", _csv(long), status=2)
     stray = '<row r="1048576"><c r="CQ1048576" t="inlineStr"><is><t>note</t></is></c></row>'
     yield Case("xlsx, a stray cell at CQ1048576", _xlsx(stray))
     padding = "".join(f'<row r="{row}"><c r="A{row}" s="0"/></row>' for row in range(8, MILLION + 8))
@@ -82,8 +88,7 @@ def _small_frames() -> Grid:
     times = {
         "SciPy, a frame's columns": milliseconds(lambda f: friedmanchisquare(*(f[c] for c in f)), frames),
         "an array": milliseconds(friedman_test, [frame.to_numpy() for frame in frames]),
-        "the same frame again": milliseconds(friedman_test, frames[:1] * len(frames)),
-        "a new frame": milliseconds(friedman_test, frames),
+        "a frame": milliseconds(friedman_test, frames),
     }
     scale = next(iter(times.values()))
     rows = [[name, f"{own:.1f}", f"{own / scale:.1f}"] for name, own in times.items()]

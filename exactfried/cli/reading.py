@@ -98,6 +98,7 @@ class ReadOptions:
         context: typer.Context | None = None,
         is_pilot: bool = False,
     ) -> list["Table | UnreadGroup"]:
+        from exactfried.cli.asking import Asker
         from exactfried.data.files import read_file
         from exactfried.data.options import Dialect, Layout, split_names
 
@@ -125,4 +126,4 @@ class ReadOptions:
             best=best,
             is_pilot=is_pilot,
         )
-        return read_file(file, dialect, layout)
+        return read_file(file, dialect, layout, Asker(context))

@@ -117,6 +117,13 @@ class Column:
         places = {name: place for place, name in enumerate(names)}
         return names, np.array([places[label] for label in self.labels], np.int64)
 
+    @cached_property
+    def level_codes(self) -> Ints:
+        """Each row's level, numbered by first appearance. Unlike `levels`, it is quick on numbers."""
+        keys = self.levels[1] if self.is_text.any() else self.numbers
+        _, firsts, back = np.unique(keys, return_index=True, return_inverse=True)
+        return np.asarray(np.argsort(np.argsort(firsts))[back])
+
 
 def combined(columns: Sequence[Column]) -> Column:
     """One column of labels that tells rows apart wherever any of these does."""

@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,14 +13,28 @@ from exactfried.data.formats import statistical, text, workbook
 from exactfried.data.formats.printed import printout_of
 from exactfried.data.grid import meanings_of, sheet_of
 from exactfried.data.groups import tables_of
+from exactfried.data.offers import Menu, Options, UnclearError
 from exactfried.data.options import Dialect, Layout, Notes
 from exactfried.data.table import MOST_BYTES, Table, UnreadGroup
 
 
-def read_file(name: str, dialect: Dialect, layout: Layout) -> list[Table | UnreadGroup]:
-    """The table, or one for each group, in the file of this name, or on standard input for "-"."""
+def read_file(
+    name: str, dialect: Dialect, layout: Layout, choose: Callable[[Menu], Options] | None = None
+) -> list[Table | UnreadGroup]:
+    """The table, or one for each group, in the file of this name, or on standard input for "-". Where it can
+    be read in several ways, `choose` picks one."""
     source, notes = "standard input" if name == "-" else printable(name), Notes.of(layout, at_shell=True)
     content = _read_bytes(name, source)
+    while True:
+        try:
+            return _tables(content, source, dialect, notes)
+        except UnclearError as error:
+            if choose is None or error.menu is None:
+                raise
+            notes = Notes.of(replace(notes.layout, **choose(error.menu)), at_shell=True)
+
+
+def _tables(content: bytes, source: str, dialect: Dialect, notes: Notes) -> list[Table | UnreadGroup]:
     printout = None if workbook.is_workbook(content) else printout_of(content)
     if printout and not printout.is_whole:
         raise printout.refusal(source)
@@ -27,7 +42,7 @@ def read_file(name: str, dialect: Dialect, layout: Layout) -> list[Table | Unrea
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return tables_of(_sheet(content, source, dialect, layout, notes), layout)
+        return tables_of(_sheet(content, source, dialect, notes.layout, notes), notes.layout)
     except InputError:
         if printout:
             raise printout.refusal(source) from None

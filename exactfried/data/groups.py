@@ -4,24 +4,27 @@ Groups come from the labels in some columns (`by`), from a part of the treatment
 several columns of values.
 """
 
+import itertools
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from exactfried.core.arrays import Ints
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import listed, quoted
 from exactfried.data.columns import Column, Sheet, combined
 from exactfried.data.labels import with_labels_continued, without_unlabelled_rows
 from exactfried.data.long import long_roles, long_table
+from exactfried.data.numerals import wraps_number
+from exactfried.data.offers import UnclearError, with_offers
 from exactfried.data.options import Layout
 from exactfried.data.patterns import Name, Pattern, Split, crossing_of
-from exactfried.data.precedents import Precedents
 from exactfried.data.selection import without_excluded
 from exactfried.data.table import Table, UnreadGroup, find_name, places_of
-from exactfried.data.wide import label_column, wide_table
+from exactfried.data.wide import group_roles, judged, label_column, unwrapped_values, wide_table
 from exactfried.data.wildcards import expanded
 
 MOST_GROUPS = 100_000
@@ -41,25 +44,71 @@ def tables_of(sheet: Sheet, layout: Layout) -> list[Table | UnreadGroup]:
     sheet = without_excluded(with_labels_continued(sheet, layout), layout)
     if not sheet.columns or not len(sheet.row_names):
         raise InputError(f"{sheet.source} is empty.")
-    found: list[Table | UnreadGroup] = []
-    precedents = Precedents()
-    for group, own, own_layout in _groups(sheet, layout):
-        try:
-            table = long_table(own, own_layout) if layout.is_long else wide_table(own, own_layout, precedents)
-            found.append(replace(table, group=group).checked(layout))
-        except InputError as error:
-            if group is None:
-                raise
-            found.append(UnreadGroup(group, str(error)))
-    tables = [table for table in found if isinstance(table, Table)]
-    if not tables and isinstance(found[0], UnreadGroup):
-        raise InputError(found[0].error)
+    try:
+        found = _tables(sheet, layout)
+    except UnclearError as error:
+        raise with_offers(error, sheet) from None
     if not (layout.is_long or layout.transpose):
-        _doubt_other_treatments(tables)
+        _doubt_other_treatments([table for table in found if isinstance(table, Table)])
     return found
 
 
-def _groups(sheet: Sheet, layout: Layout) -> Iterator[_Part]:
+def _tables(sheet: Sheet, layout: Layout) -> list[Table | UnreadGroup]:
+    parts, groups = _parts_and_groups(sheet, layout)
+    if not groups and parts[0].name is None:
+        return [_reader(parts[0], {})(None, None)]
+    readers = [(part.name, _reader(part, groups)) for part in parts]
+    found: list[Table | UnreadGroup] = []
+    first_error = None
+    for label, (name, read) in itertools.product(groups or [""], readers):
+        group = " / ".join(filter(None, (label, name)))
+        try:
+            found.append(read(group, groups.get(label)))
+        except InputError as error:
+            found.append(UnreadGroup(group, str(error)))
+            first_error = first_error or error
+    if first_error and not any(isinstance(table, Table) for table in found):
+        raise first_error
+    return found
+
+
+def _reader(part: _Part, groups: Mapping[str, Ints]) -> Callable[[str | None, Ints | None], Table]:
+    """What reads a group, given its name and rows. All groups of a wide sheet share one judgement."""
+    sheet, layout, whole = replace(part.sheet, notes=part.sheet.notes.copy()), part.layout, None
+    if groups and not layout.is_long:
+        ordered = [groups[label] for label in sorted(groups, key=lambda label: (-len(groups[label]), label))]
+        whole = judged(_unwrapped_by_group(sheet, layout, ordered), layout, ordered)
+
+    def read(group: str | None, rows: Ints | None) -> Table:
+        own = sheet if rows is None else sheet.at(rows)
+        if group is not None:
+            own = replace(own, source=f"{sheet.source}, group {quoted(group)}", notes=sheet.notes.copy())
+        if layout.is_long:
+            table = long_table(own, layout)
+        else:
+            own = unwrapped_values(own, layout)
+            roles = judged(own, layout) if whole is None or rows is None else group_roles(own, rows, whole)
+            table = wide_table(own, layout, roles)
+        return replace(table, group=group).checked(layout)
+
+    return read
+
+
+def _unwrapped_by_group(sheet: Sheet, layout: Layout, groups: Sequence[Ints]) -> Sheet:
+    """Each group may have a unit of its own."""
+    words = (column.levels[0][:50] for column in sheet.columns[:200] if column.is_text.any())
+    if not any(map(wraps_number, itertools.chain(*words))):
+        return sheet
+    cells = np.empty((len(sheet.columns), len(sheet.row_names)), object)
+    for rows in groups:
+        own = unwrapped_values(replace(sheet.at(rows), notes=sheet.notes.copy()), layout)
+        cells[:, rows] = np.array([column.cells for column in own.columns], object)
+    pairs = zip(sheet.columns, cells.tolist(), strict=True)
+    return replace(sheet, columns=[replace(column, cells=own) for column, own in pairs])
+
+
+def _parts_and_groups(sheet: Sheet, layout: Layout) -> tuple[list[_Part], dict[str, Ints]]:
+    """The groups that columns make, and the rows of those that labels make."""
     keys = _group_columns(sheet, layout)
     if layout.is_long and layout.names is not None:
         sheet, layout, scale = _split_treatment_labels(sheet, layout)
@@ -75,16 +124,8 @@ def _groups(sheet: Sheet, layout: Layout) -> Iterator[_Part]:
     labels, places = combined(keys).levels if keys else ([""], np.zeros(len(sheet.row_names), np.int64))
     if (count := len(labels) * len(parts)) > MOST_GROUPS:
         raise InputError(f"{sheet.source} has {count:,} groups, and the limit is {MOST_GROUPS:,}.")
-    if not keys and parts[0].name is None:
-        yield parts[0]
-        return
     rows_by_label = np.split(np.argsort(places, kind="stable"), np.cumsum(np.bincount(places))[:-1])
-    for label, rows in zip(labels, rows_by_label, strict=True):
-        for part in parts:
-            group = " / ".join(filter(None, (label, part.name)))
-            own = part.sheet.at(rows) if keys else part.sheet
-            source = f"{sheet.source}, group {quoted(group)}"
-            yield _Part(group, replace(own, source=source, notes=sheet.notes.copy()), part.layout)
+    return parts, dict(zip(labels, rows_by_label, strict=True)) if keys else {}
 
 
 def _group_columns(sheet: Sheet, layout: Layout) -> list[Column]:

@@ -1,7 +1,6 @@
 """The table of a long sheet, which has a row per value."""
 
 import re
-from collections.abc import Sequence
 from difflib import SequenceMatcher
 from typing import Literal, NamedTuple
 
@@ -9,10 +8,11 @@ import numpy as np
 
 from exactfried.core.arrays import Array, Ints
 from exactfried.core.exceptions import InputError
-from exactfried.core.words import listed, quoted
+from exactfried.core.words import quoted
 from exactfried.data.columns import Column, Sheet, combined
 from exactfried.data.labels import doubt_rows_of_statistics, without_unlabelled_rows
 from exactfried.data.numerals import label_of
+from exactfried.data.offers import UnclearError
 from exactfried.data.options import Layout, as_list
 from exactfried.data.repeats import aggregated, tell_pooling
 from exactfried.data.roles import names
@@ -21,7 +21,7 @@ from exactfried.data.roles.summaries import summary_verdicts
 from exactfried.data.roles.verdicts import Belief
 from exactfried.data.rulings import Line, rule
 from exactfried.data.table import Headings, Holes, Table, check_size, find_name, folded, places_of
-from exactfried.data.values import doubt_missing_codes, values_of
+from exactfried.data.values import as_evidence, doubt_missing_codes, values_of
 from exactfried.data.wildcards import expanded
 from exactfried.data.wrappings import unwrapped
 
@@ -65,14 +65,13 @@ def long_table(sheet: Sheet, layout: Layout) -> Table:
 def long_roles(sheet: Sheet, layout: Layout) -> LongRoles:
     notes = sheet.notes
     if not as_list(layout.block) or not as_list(layout.treatment):
-        raise InputError(f"Long data need {notes.long_options}.")
+        raise UnclearError(f"{sheet.source}: long data need {notes.long_options}.")
     blocks, treatments = sheet.find_all(layout.block), sheet.find_all(layout.treatment)
     keys = [*blocks, *treatments]
     others = [column for column in sheet.columns if column not in keys]
     values = others if layout.value is None else sheet.find_all(layout.value, keys)
     if not values or (layout.value is None and len(others) > 1):
-        known = listed([quoted(column.name) for column in others]) or "none"
-        raise InputError(f"Name the column of values with {notes.option('value')}. The others are: {known}.")
+        raise UnclearError(f"{sheet.source}: {notes.option('value')} must name the column of values.")
     if len({*keys, *values}) < len(keys) + len(values):
         raise InputError(f"{notes.long_options} must name three different columns.")
     return LongRoles(blocks, treatments, values)
@@ -111,7 +110,7 @@ def _cells(sheet: Sheet, roles: LongRoles, layout: Layout, block: _Factor, treat
         words = [column for column in others[:_MOST_LOOKED_AT] if column.is_words]
         doubt_rows_of_statistics(sheet, words, stated=False)
         if not layout.aggregate:
-            _refuse_repeated_cells(sheet, roles, others, cells)
+            _refuse_repeated_cells(sheet, roles, cells)
     doubt_rows_of_statistics(sheet, roles.blocks[1:], stated=True)
     runs = values_of(sheet, roles.values)[:, 0]
     doubt_missing_codes(sheet, runs)
@@ -158,25 +157,16 @@ def _without_margins(sheet: Sheet, layout: Layout) -> Sheet:
     return sheet.only(kept)
 
 
-def _refuse_repeated_cells(sheet: Sheet, roles: LongRoles, others: Sequence[Column], cells: Ints) -> None:
-    order, notes = np.argsort(cells, kind="stable"), sheet.notes
+def _refuse_repeated_cells(sheet: Sheet, roles: LongRoles, cells: Ints) -> None:
+    order = np.argsort(cells, kind="stable")
     repeat = np.flatnonzero(np.diff(cells[order]) == 0)[0]
     first, second = order[repeat : repeat + 2].tolist()
     block, treatment = combined(roles.blocks).labels[first], combined(roles.treatments).labels[first]
-    message = (
+    raise UnclearError(
         f"{sheet.source}: rows {label_of(sheet.row_names[first])} and {label_of(sheet.row_names[second])} "
         f"both give a value for block {quoted(block)}, treatment {quoted(treatment)}. The test takes one "
-        f"value for each. If they are repeated runs, add {notes.choice('aggregate', 'mean')} or median."
+        "value for each."
     )
-    for column in others[:_MOST_LOOKED_AT]:  # Only a column that parts all repeats is a way on.
-        labels, places = column.levels
-        if len(labels) <= len(cells) / 2 and len(np.unique(cells * len(labels) + places)) == len(cells):
-            more_blocks = notes.option("block", [key.name for key in (*roles.blocks, column)])
-            message += f" They differ in {quoted(column.name)}: {more_blocks} makes more blocks"
-            by = notes.option("by", [*as_list(notes.layout.by), column.name])
-            message += "." if notes.layout.is_pilot else f", and {by} tests its groups apart."
-            break
-    raise InputError(message)
 
 
 def _doubt_spellings(sheet: Sheet, name: str, factor: _Factor, others: Ints) -> None:
@@ -217,8 +207,7 @@ def _without_summaries(
     named = np.array([*map(names.has_summary_word, labels)], bool)
     for name in layout.include:
         named[places_of(labels, name)] = False
-    numbers = np.where(np.abs(values) < 1e150, values, np.nan)
-    lines = Lines(numbers, labels, (kind == "treatment") != layout.transpose)
+    lines = Lines(as_evidence(values), labels, (kind == "treatment") != layout.transpose)
     verdicts = {
         place: one if one.belief is Belief.LEAVE else one._replace(belief=Belief.WARN)
         for place, one in summary_verdicts(lines, ~named, np.zeros(len(labels), bool)).items()

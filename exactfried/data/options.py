@@ -3,7 +3,7 @@
 import csv
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self, TypeAlias
 
@@ -121,6 +121,15 @@ class Notes:
 
     def together(self, *options: str) -> str:
         return (" " if self.at_shell else ", ").join(options)
+
+    def options(self, given: Mapping[str, Any]) -> str:
+        """Those that are set."""
+        typed = (
+            self.choice(name, value) if name == "aggregate" else self.option(name, value)
+            for name, value in given.items()
+            if value
+        )
+        return self.together(*typed)
 
     def missing_option(self, policy: Literal["drop", "skillings-mack", "last"]) -> str:
         if self.at_shell:

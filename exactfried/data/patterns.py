@@ -55,33 +55,47 @@ class Pattern(NamedTuple):
         >>> Pattern("", "_", "").split([*map(Name, ["x_y_A", "x_y_B", "z_A", "z_B"])])[0]
         Split(group='x_y', treatment='A')
         """
-        choices = {place: cuts for place, name in enumerate(names) if (cuts := self._cuts(name))}
+        splits = self._split(names, anywhere=False)
+        if self.between:
+            return splits
+        # Nothing shows where "SUSA" or "painpre" is to be cut, but that the names then cross.
+        free = self._split(names, anywhere=True)
+        crossed = set(_crossed(free))
+        if len(crossed) > len(_crossed(splits)):
+            return {place: split for place, split in free.items() if split in crossed}
+        return splits
+
+    def _split(self, names: Sequence[Name], anywhere: bool) -> dict[int, Split]:
+        choices = {place: cuts for place, name in enumerate(names) if (cuts := self._cuts(name, anywhere))}
         groups = Counter(cut.group for cuts in choices.values() for cut in cuts)
         treatments = Counter(cut.treatment for cuts in choices.values() for cut in cuts)
 
         def sharing(cut: Split) -> tuple[bool, bool, int, int]:
             in_group, in_treatment = groups[cut.group], treatments[cut.treatment]
-            return in_group > 1, in_treatment > 1, in_group * in_treatment, len(cut.group)
+            length = -len(cut.group) if anywhere and len(cut.treatment) > 1 else len(cut.group)
+            return in_group > 1, in_treatment > 1, in_group * in_treatment, length
 
         return {place: max(cuts, key=sharing) for place, cuts in choices.items()}
 
-    def _cuts(self, name: Name) -> list[Split]:
+    def _cuts(self, name: Name, anywhere: bool) -> list[Split]:
         text = name.whole
         if name.tiers:
             halves = [(name.tiers[0], name.tiers[1])]
         elif text.startswith(self.before) and text.endswith(self.after) and len(text) <= _LONGEST_NAME:
             text = text[len(self.before) : len(text) - len(self.after)]
-            places = [place for place in range(1, len(text)) if self._can_cut(text, place)]
+            places = [place for place in range(1, len(text)) if self._can_cut(text, place, anywhere)]
             halves = [(text[:place].strip(), text[place + len(self.between) :].strip()) for place in places]
         else:
             return []
         return [Split(*(pair if self.group_first else pair[::-1])) for pair in halves if all(pair)]
 
-    def _can_cut(self, text: str, place: int) -> bool:
+    def _can_cut(self, text: str, place: int, anywhere: bool) -> bool:
         """With nothing between them, parts meet where a capital or a number begins or a number ends."""
         if self.between:
             return text.startswith(self.between, place)
         left, right = text[place - 1], text[place]
+        if anywhere and 2 < len(text) < 40 and text.isalnum() and left.isalpha():
+            return True
         return left.isdigit() != right.isdigit() or (left.islower() and right.isupper())
 
 

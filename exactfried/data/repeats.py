@@ -66,7 +66,7 @@ def tell_pooling(others: Sequence[Column], cells: Ints, notes: Notes) -> None:
         # A second measurement differs among the runs too, but its values are no part of the design.
         is_balanced = len(counts) >= 0.8 * filled * len(labels) and np.mean(counts == counts[0]) > 0.8
         is_condition = is_balanced or (column.is_words and len(counts) >= 1.5 * filled)
-        counts_runs = names.REPLICATE.is_in(column.name) or all(map(names.REPLICATE.is_in, labels[:5]))
+        counts_runs = names.is_replicate(column.name, labels)
         if is_condition and not counts_runs and (is_balanced or len(labels) <= _MOST_LEVELS):
             apart = (
                 ""

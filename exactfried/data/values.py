@@ -53,6 +53,12 @@ def numbers_of(sheet: Sheet, columns: Sequence[Column]) -> Floats:
         numbers = np.array([column.numbers for column in columns], float).T
     else:
         numbers = Numerals(sheet, columns).values()
+    return as_evidence(numbers)
+
+
+def as_evidence(values: Array) -> Floats:
+    """In double precision, and without the numbers whose squares would overflow."""
+    numbers = np.asarray(values, float)
     return np.where(np.abs(numbers) < 1e150, numbers, np.nan)
 
 

@@ -6,20 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from exactfried.core.arrays import Array
+from exactfried.core.arrays import Array, Ints
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import listed, quoted
 from exactfried.data.columns import Column, Sheet
 from exactfried.data.doubts import doubt_long_data, doubt_orientation, doubt_repeated_blocks
 from exactfried.data.labels import doubt_rows_of_statistics, without_unlabelled_rows
+from exactfried.data.misfits import doubt_frequencies, frequency_column, refuse_named_treatments
 from exactfried.data.numerals import wraps_number
+from exactfried.data.offers import UnclearError
 from exactfried.data.options import Layout
 from exactfried.data.patterns import Name, doubt_crossed_names
-from exactfried.data.precedents import Precedents
 from exactfried.data.repeats import aggregated, tell_pooling
 from exactfried.data.roles import names, texts
 from exactfried.data.roles.clues import mask_of
-from exactfried.data.roles.decision import Roles, Stated, decide
+from exactfried.data.roles.decision import Roles, Stated, decide, naming_column
 from exactfried.data.roles.verdicts import Belief, Verdicts
 from exactfried.data.rulings import Line, failure_advice, rule
 from exactfried.data.selection import select
@@ -30,30 +31,65 @@ from exactfried.data.wrappings import unwrapped
 _MOST_LABELS = 50  # columns
 
 
-def wide_table(sheet: Sheet, layout: Layout, precedents: Precedents) -> Table:
+def judged(sheet: Sheet, layout: Layout, groups: Sequence[Ints] = ()) -> Roles:
+    """What each row and column is. `groups` holds the rows of each group, the largest first."""
     if layout.columns is None and len(sheet.columns) > MOST_TREATMENTS + 50 and not layout.transpose:
         check_size(sheet.source, len(sheet.row_names), len(sheet.columns))
-    sheet = unwrapped(sheet, _chosen(sheet, layout) or ())
     blocks, chosen = sheet.find_all(layout.block), _chosen(sheet, layout)
     if both := [column for column in blocks if column in (chosen or ())]:
         raise InputError(f"Column {quoted(both[0].name)} cannot both label the blocks and be a treatment.")
     included = select(sheet, layout.include, blocks)
-    stated = Stated(blocks, chosen, included.columns, included.rows, layout.transpose)
-    roles = usual = precedents.follow(sheet, stated)
-    if roles is None:
-        words = [column for column in (*sheet.columns[:4], *sheet.index_columns) if column.is_words]
-        doubt_rows_of_statistics(sheet, words, stated=chosen is not None or len(blocks) > 1)
-        if chosen is None:
-            doubt_long_data(sheet, blocks)
-        roles = precedents.judge(sheet, stated)
+    if chosen is None or any(column.is_words for column in chosen):
+        refuse_named_treatments(sheet, [c for c in chosen or sheet.columns if c not in blocks])
+    typical = sheet.at(groups[0]) if groups else sheet
+    words = [column for column in (*typical.columns[:4], *typical.index_columns) if column.is_words]
+    doubt_rows_of_statistics(typical, words, stated=chosen is not None or len(blocks) > 1)
+    frequencies = None if chosen or layout.transpose else frequency_column(typical.columns)
+    if chosen is None and not frequencies:
+        doubt_long_data(typical, typical.find_all(layout.block))
+    roles = decide(sheet, Stated(blocks, chosen, included.columns, included.rows, layout.transpose), groups)
+    if frequencies and sheet.columns[place := typical.columns.index(frequencies)] not in (
+        *blocks,
+        *included.columns,
+    ):
+        verdict = roles.columns.get(place)
+        if not (verdict and verdict.leaves):
+            roles.columns.pop(place, None)
+        elif verdict.reason.startswith("equals"):  # It counts each row's answers.
+            return roles
+        else:  # Its own warning would offer to exclude it, which is no way round.
+            roles.columns[place] = verdict._replace(belief=Belief.LEAVE)
+        doubt_frequencies(frequencies, sheet.notes)
+    return roles
+
+
+def unwrapped_values(sheet: Sheet, layout: Layout) -> Sheet:
+    return unwrapped(sheet, _chosen(sheet, layout) or ())
+
+
+def group_roles(group: Sheet, rows: Ints, whole: Roles) -> Roles:
+    """The verdicts on a sheet, for the group of these rows. A treatment may be absent from one group."""
+    columns, layout = {**whole.columns}, group.notes.layout
+    blocks = group.find_all(layout.block)
+    valued = [p for p, column in enumerate(group.columns) if p not in columns and column not in blocks]
+    absent = [place for place in valued if group.columns[place].is_empty or group.columns[place].is_words]
+    for place in absent if layout.columns is None else ():
+        others = [other for other in valued if other not in absent]
+        if verdict := texts.text_column_verdict(group, group.columns[place], place, others):
+            columns[place] = verdict
+    verdicts = {place: whole.rows[row] for place, row in enumerate(rows.tolist()) if row in whole.rows}
+    return Roles(verdicts, columns, naming_column(group, blocks, columns))
+
+
+def wide_table(sheet: Sheet, layout: Layout, roles: Roles) -> Table:
+    blocks, chosen = sheet.find_all(layout.block), _chosen(sheet, layout)
     treatments = _treatments(sheet, roles, blocks) if chosen is None else _tell_unchosen(sheet, roles, chosen)
     table = _table(sheet, roles, treatments, blocks)
     if chosen is None and table.values.size:
-        if usual is None:
-            undoubted = _undoubted(sheet, roles, treatments)
-            doubt_orientation(
-                table, roles.naming or sheet.index, undoubted or treatments, is_stated=bool(blocks)
-            )
+        # Listing a doubted column in a hint would silence the doubt.
+        doubted = {sheet.columns[place] for place in roles.columns}
+        undoubted = [column for column in treatments if column not in doubted]
+        doubt_orientation(table, roles.naming or sheet.index, undoubted or treatments, is_stated=bool(blocks))
         if layout.names is None and not layout.transpose:
             doubt_crossed_names([Name(column.name, column.tiers) for column in treatments], sheet.notes)
     return table
@@ -80,7 +116,7 @@ def _chosen(sheet: Sheet, layout: Layout) -> list[Column] | None:
 def _table(sheet: Sheet, roles: Roles, treatments: list[Column], blocks: Sequence[Column]) -> Table:
     """The values of the treatments in the rows that are blocks."""
     layout, k = sheet.notes.layout, len(treatments)
-    kept, undoubted = _kept_rows(sheet, roles, treatments), _undoubted(sheet, roles, treatments)
+    kept = _kept_rows(sheet, roles, treatments)
     naming = roles.naming or sheet.index
     others = _pooled_columns(sheet, roles, [*treatments, *blocks]) if layout.aggregate else []
     # From here on the sheet holds the treatments, then the columns that are pooled over, then the labels.
@@ -100,17 +136,11 @@ def _table(sheet: Sheet, roles: Roles, treatments: list[Column], blocks: Sequenc
         values = aggregated(values.ravel(), cells, (len(labels), k), layout, sheet.notes)
         tell_pooling(sheet.columns[k:-1], rows, sheet.notes)
     elif naming and roles.naming:
-        doubt_repeated_blocks(sheet, naming, undoubted, texts.REPEATED_HEADER in roles.rows.values())
+        doubt_repeated_blocks(sheet, naming, texts.REPEATED_HEADER in roles.rows.values())
     is_ordinal = any(column.is_ordinal for column in treatments[:200])
     heads = [column.name for column in treatments]
     headings = Headings(blocks=naming.name if naming and naming.named else "")
     return Table(sheet.source, values, heads, labels, sheet.notes, is_ordinal=is_ordinal, headings=headings)
-
-
-def _undoubted(sheet: Sheet, roles: Roles, treatments: Sequence[Column]) -> list[Column]:
-    """The treatments that a hint may list. Listing a doubted one would silence the doubt."""
-    doubted = {sheet.columns[place] for place in roles.columns}
-    return [column for column in treatments if column not in doubted]
 
 
 def _pooled_columns(sheet: Sheet, roles: Roles, used: Sequence[Column]) -> list[Column]:
@@ -173,7 +203,7 @@ def _doubt_columns_of_words(sheet: Sheet, likely: Sequence[Column], blocks: Sequ
         numbered = [c for c in sheet.columns[1:] if c.is_words and _begins_with_number(c.labels[0])]
         if unread := ratings or (numbered if len(numbered) > 1 else []):
             values_of(sheet, unread)
-    if len(ratings) >= max(len(numeric), 3):
+    if len(ratings) >= max(len(numeric), 3) and not names.names_place(ratings[0].name):
         order = "their order with --order" if notes.at_shell else "them ordered categories"
         notes.warn(
             f"Columns of words were left out: {listed([quoted(c.name) for c in ratings], 4)}. If they hold "
@@ -193,10 +223,8 @@ def _refuse_too_few(sheet: Sheet, likely: Sequence[Column], verdicts: Verdicts) 
             f"{sheet.source}: column {quoted(name)} {verdict.reason}, and too few are left."
             f"{failure_advice(verdict, notes)}"
         )
-    raise InputError(
-        f"{sheet.source} has {'only one column' if likely else 'no columns'} of values, and the test "
-        f"needs at least 2. If it has one row per value, name its columns with {notes.long_options}."
-    )
+    found = "only one column" if likely else "no columns"
+    raise UnclearError(f"{sheet.source} has {found} of values, and a wide table needs at least 2.")
 
 
 def _firmer(verdicts: Verdicts, has_holes: Callable[[int], Any], layout: Layout) -> Verdicts:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.data.hints import assert_stopped
 from tests.support import cli
 
 FOLDER = Path(__file__).parent / "cases"
@@ -36,6 +37,16 @@ CAUSES = {
     "stat_rows_a.xlsx": '--exclude "Best" --exclude "Std"',
     "timeout_firstcol.csv": '"naive"',
     "weka.txt": "Weka",
+    "cells_name_items_a.csv": "Give each item a column",
+    "crossover_periods_a.csv": "Give each treatment a column",
+    "design_column_a.csv": "Compare the 3 locomotions (joystick, teleport, walking)",
+    "frequency_column_a.csv": "Expand the rows",
+    "numbered_blocks_across_a.csv": "add --transpose",
+    "prefixed_scales_a.csv": '--names "{group}{treatment}"',
+    "stale_summary_row_a.csv": '("Best")',
+    "subject_twice_a.csv": '--by "hand"',
+    "swapped_roles_a.csv": "Compare the 6 shoes (plain, wedge, rocker, …) within each of 4 horses?",
+    "useful_columns_hidden_a.csv": '"ease", "trust"',
 }
 
 
@@ -45,7 +56,7 @@ def test_a_case_gets_at_least_its_outcome(case):
     assert "--missing drop" not in outcome.err
     if outcome.status:
         assert case["at_least"] in ("stop", "warn"), outcome.err
-        outcome.refused(CAUSES[case["file"]])
+        assert_stopped(outcome, CAUSES[case["file"]])
         return
     result = outcome.json[0] if isinstance(outcome.json, list) else outcome.json
     expected = [int(case["k"]), int(case["b"]), pytest.approx(float(case["statistic"]))]

@@ -9,6 +9,7 @@ from scipy import stats
 from exactfried import InputError
 from exactfried.data import files
 from exactfried.data.options import Dialect, Layout
+from tests.data.hints import assert_stopped
 from tests.support import cli, cli_json, process
 
 NAMES = ["Crème", "Drug B", "value"]
@@ -135,7 +136,7 @@ def test_long_data_need_their_options(saved):
     header, *lines = numeric.splitlines()
     shuffled = "\n".join([header, *np.random.default_rng(0).permutation(lines)])
     for text in (LONG, numeric, shuffled, numeric.rsplit("\n", 2)[0]):
-        cli("test", saved(text)).refused("long data", "--treatment")
+        assert_stopped(cli("test", saved(text)), "long data", "--treatment")
 
 
 def test_small_tables_of_ratings_are_not_taken_for_long_data_or_labels(saved):
@@ -173,7 +174,9 @@ def test_an_absent_row_is_a_missing_cell(saved):
         assert result["statistic"] == pytest.approx(
             stats.friedmanchisquare(*np.delete(VALUES, 2, 0).T).statistic
         )
-    cli(options, saved(LONG + "2,Drug B,8\n")).refused("rows 9 and 23", 'block "2", treatment "Drug B"')
+    assert_stopped(
+        cli(options, saved(LONG + "2,Drug B,8\n")), "rows 9 and 23", 'block "2", treatment "Drug B"'
+    )
 
 
 def test_a_cell_that_is_no_number(saved):
@@ -222,7 +225,7 @@ def test_commas_that_may_group_thousands(saved):
     ids=lambda value: str(value)[:20],
 )
 def test_unusable_files(saved, content, cause):
-    cli("test", saved(content)).refused(cause)
+    assert_stopped(cli("test", saved(content)), cause)
 
 
 def test_the_size_limit(saved, monkeypatch):

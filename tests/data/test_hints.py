@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from tests.data.hints import hints_in
+from tests.data.hints import assert_stopped, hints_in
 from tests.data.test_cases import CASES, FOLDER
 from tests.support import cli
 
@@ -65,7 +65,7 @@ def test_a_stop_offers_an_option(tmp_path, name):
     text, options = STOPS[name]
     (path := tmp_path / "data.csv").write_text(text)
     outcome = cli("test --method chi2", path, *shlex.split(options))
-    outcome.refused()
+    assert_stopped(outcome)
     assert hints_in(outcome.err)
 
 

@@ -13,6 +13,7 @@ from exactfried import ExactfriedWarning, InputError, friedman_test
 from exactfried.data.files import read_file
 from exactfried.data.frames import read_objects
 from exactfried.data.options import Dialect, Layout
+from tests.data.hints import assert_stopped
 from tests.support import cli, cli_json
 
 pytestmark = pytest.mark.filterwarnings("error::exactfried.ExactfriedWarning")
@@ -47,7 +48,7 @@ def test_blocks_of_several_columns_and_runs_of_a_wide_table(tmp_path):
     counts = np.random.default_rng(1).integers(0, 99, (4, 3, 2))
     runs_of(counts).to_csv(path := tmp_path / "runs.csv", index=False)
     apart = mean_ranks(counts.transpose(0, 2, 1).reshape(-1, 3))
-    cli(f"test {OPTIONS}", path).refused("--aggregate mean", '"run"')
+    assert_stopped(cli(f"test {OPTIONS}", path), "--aggregate mean", '"run"')
     for blocks in ("--block task,run", "--block task --block run"):
         assert cli_json(f"test {blocks} --treatment model --method chi2", path)["mean_ranks"] == apart
     wide = runs_of(counts).pivot(index=["task", "run"], columns="model", values="score").reset_index()
@@ -66,7 +67,7 @@ def test_long_data_are_recognised_with_any_repeats(repeats, coded):
     frame["other"] = rng.integers(0, 999, len(frame)) / 10
     if coded:
         frame["task"], frame["model"] = frame.task.factorize()[0], frame.model.factorize()[0]
-    with pytest.raises(InputError, match=r"long data.*" + r"aggregate=" * (repeats > 1)):
+    with pytest.raises(InputError, match=r"(?s)long data.*" + r"aggregate=" * (repeats > 1)):
         friedman_test(frame.set_axis(["tehtävä", "malli", "tulos", "muu"], axis=1))
 
 

@@ -47,7 +47,7 @@ class Match(NamedTuple):
 
 def find_matches(values: Floats, active: Array, suspects: Array, are_treatments: bool) -> dict[int, Match]:
     """The best match of each active line that has one. Suspects are likely to be no part of the body."""
-    values = values[:, :_MOST_RANKED]
+    whole, values = values, values[:, :_MOST_RANKED]
     if values.size > _MOST_CELLS or values.shape[1] < 2 or active.sum() < 3:
         return {}
     trials: dict[bytes, Array] = {}
@@ -58,7 +58,8 @@ def find_matches(values: Floats, active: Array, suspects: Array, are_treatments:
             break
     bodies = np.frombuffer(b"".join(trials), bool).reshape(len(trials), -1)
     with np.errstate(all="ignore"):
-        found = _Table(values, active, are_treatments).matches(bodies, np.array([*trials.values()]))
+        table = _Table(values, active, are_treatments)
+        found = table.matches(bodies, np.array([*trials.values()]))
     best: dict[int, Match] = {}
     for matches in found:
         for line, match in matches.items():
@@ -69,7 +70,21 @@ def find_matches(values: Floats, active: Array, suspects: Array, are_treatments:
                 match = match._replace(weight=match.weight + skipped * Weight.SKIPS_A_LINE)
             if line not in best or match.weight > best[line].weight:
                 best[line] = match
-    return best
+    return {line: match for line, match in best.items() if _holds_throughout(whole, line, match, table)}
+
+
+def _holds_throughout(values: Floats, line: int, match: Match, table: "_Table") -> bool:
+    """Matches are found on the first cells. Over many more, a true one needs more slack for its rounding."""
+    if values.shape[1] <= _MOST_COMPARED:
+        return True
+    own = values[line]
+    with np.errstate(all="ignore"):
+        printed = np.fmax(_last_digits(values[[line]])[0], 0) / 2 + _FLOAT32_NOISE * np.abs(own)
+        return any(
+            ((np.abs(one.value - own) <= 1.001 * printed + 2 * one.slack) | np.isnan(own)).all()
+            for one in summaries_of(values, match.body[None], table.unit)
+            if one.name == match.name
+        )
 
 
 def _trials(active: Array, suspects: Array, are_treatments: bool) -> Iterator[tuple[Array, Array]]:

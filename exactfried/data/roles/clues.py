@@ -1,5 +1,6 @@
 """Signs other than arithmetic that a line is a summary: its label, its place and the look of its values."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,11 +14,13 @@ from exactfried.data.roles.statistics import holds_ranks, median_of, printed_uni
 from exactfried.data.roles.weights import Weight
 
 _MOST_NAMED = 5000  # Of more lines than this, only the names at the ends are read.
+_MOST_CELLS = 10**7
 
 
 class Clue(NamedTuple):
     weight: float
     reason: str
+    always_warns: bool = False  # whatever the sum of the weights
 
 
 @dataclass(frozen=True)
@@ -62,11 +65,10 @@ def clues_of(lines: Lines, active: Array) -> dict[int, list[Clue]]:
         *_ranking_clues(lines, active),
     ):
         clues.setdefault(line, []).append(clue)
-    for line, clue in _value_clues(lines, active, set(clues)):
-        clues.setdefault(line, []).append(clue)
-    last = int(np.flatnonzero(active)[-1])
-    if last not in clues and _is_nearly_the_mean(lines.values[active][:, :200]):
-        clues[last] = [Clue(Weight.NEARLY_THE_MEAN, "equals the mean of the others in all but one cell")]
+    nearly = dict(_nearly_summing(lines, active))
+    for line, clue in (*_value_clues(lines, active, set(clues)), *nearly.items()):
+        if nearly.get(line, clue) is clue:  # A near mean looks like a mean, and that says nothing more.
+            clues.setdefault(line, []).append(clue)
     return clues
 
 
@@ -78,8 +80,11 @@ def _label_clues(lines: Lines, active: Array) -> Iterator[tuple[int, Clue]]:
         places = places[:100] + places[-100:]
     named = [place for place in places if names.has_summary_word(labels[place])]
     if len(named) < len(places) - 1:  # "Mean A", "Mean B" and "Mean C" are treatments, where nothing else is.
-        for place in named:
-            yield place, Clue(_name_weight(labels[place], lines.are_treatments), "is named like a summary")
+        foot = [*itertools.takewhile(lambda p: p in named or names.FOOT.is_all_of(labels[p]), places[::-1])]
+        foot = [] if lines.are_treatments else foot  # A summary that is out of date keeps its name and place.
+        for place in {*named, *foot}:
+            weight = _name_weight(labels[place], lines.are_treatments) if place in named else 0.0
+            yield place, Clue(weight, "is named like a summary", always_warns=place in foot)
     if lines.are_treatments:
         return
     for place in places[-3:]:
@@ -122,14 +127,24 @@ def _ranking_clues(lines: Lines, active: Array) -> Iterator[tuple[int, Clue]]:
             yield place, Clue(Weight.NO_RANKING, "is no ranking like the others")
 
 
-def _is_nearly_the_mean(values: Floats) -> bool:
-    """Of the last line, where the others spread too widely for that to be chance."""
-    own, rest = values[-1], values[:-1]
-    if len(own) < 4 or len(rest) < 4:
-        return False
-    digit = np.fmin.reduce(printed_units(own))
-    fits = (np.abs(own - rest.mean(axis=0)) <= digit / 2) & (rest.std(axis=0) > 10 * digit)
-    return bool(np.count_nonzero(~fits) == 1)
+def _nearly_summing(lines: Lines, active: Array) -> Iterator[tuple[int, Clue]]:
+    """Lines that equal the mean or sum of the others in most cells, where that cannot be chance."""
+    places, values = np.flatnonzero(active), lines.values[active]
+    count, cells = values.shape
+    if count < 3 or cells < 4 or values.size > _MOST_CELLS:
+        return
+    total, digit = values.sum(axis=0), np.fmin.reduce(printed_units(values[:, :200]), axis=1)
+    is_telling = values.std(axis=0)
+    for own in range(count) if lines.are_treatments and count < 50 else [count - 1]:
+        rest = total - values[own]
+        for name, summary in (("mean", rest / (count - 1)), ("sum", rest)):
+            fits = np.abs(values[own] - summary) <= 0.501 * digit[own]
+            telling = np.count_nonzero(fits & (is_telling > 10 * digit[own]))
+            if max(2, cells / 2) < telling and not fits.all():
+                misses = cells - int(fits.sum())
+                where = "all but one cell" if misses == 1 else f"most cells ({cells - misses:,} of {cells:,})"
+                reason = f"equals the {name} of the others in {where}"
+                yield int(places[own]), Clue(Weight.NEARLY_A_SUMMARY, reason, always_warns=True)
 
 
 def _value_clues(lines: Lines, active: Array, marked: set[int]) -> Iterator[tuple[int, Clue]]:

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,38 +28,44 @@ def find_crossing(columns: Sequence[Column], blocks: Sequence[Column], aggregate
     """`blocks` are the columns that were said to label a wide table's rows."""
     if len(columns) < 3 or all(column.is_words for column in columns):
         return None
-    rows, columns = len(columns[0].cells), columns[:_MOST_COLUMNS]
-    factors = [column for column in columns if _may_be_factor(column, rows)]
+    columns = columns[:_MOST_COLUMNS]
+    factors = [*filter(may_be_factor, columns)]
     if len(blocks) > 1 or (blocks and aggregates):  # Then repeats are expected, and only a treatment tells.
         factors = [column for column in factors if column in blocks or names.names_treatments(column.name)]
     pairs = [pair for pair in itertools.combinations(factors, 2) if not set(pair) <= set(blocks)]
-    pairs.sort(key=lambda pair: (_names_a_design(*pair), sum(map(_holds_labels, pair))), reverse=True)
-    codes_of = cache(_codes)
-    found = (
-        _crossing(one, other, (codes_of(one), codes_of(other)), columns, len(pairs))
-        for one, other in pairs
-        if one.distinct * other.distinct <= 1.5 * rows
-    )
+    pairs.sort(key=lambda pair: (_names_a_design(*pair), sum(map(holds_labels, pair))), reverse=True)
+    found = (_crossing(one, other, columns, len(pairs)) for one, other in pairs)
     return max(filter(None, found), key=lambda crossing: crossing.is_sure, default=None)
 
 
-def _may_be_factor(column: Column, rows: int) -> bool:
+def may_be_factor(column: Column) -> bool:
+    rows = len(column.cells)
     if not 2 <= column.distinct <= 0.67 * rows or column.is_ordinal:
         return False
     holes = int((np.isnan(column.numbers) & ~column.is_text).sum())
     return holes <= min(2, rows / 8)
 
 
-def _codes(column: Column) -> Ints:
-    """Each row's level, numbered by first appearance."""
-    if column.is_text.any():
-        return column.levels[1]
-    _, firsts, back = np.unique(column.numbers, return_index=True, return_inverse=True)
-    return np.asarray(np.argsort(np.argsort(firsts))[back])
-
-
-def _holds_labels(column: Column) -> bool:
+def holds_labels(column: Column) -> bool:
     return column.is_words or names.names_labels(column.name)
+
+
+def cross(one: Ints, other: Ints, are_labels: bool) -> bool:
+    """Whether most combinations occur. Ratings can do that too, so plain numbers must do it evenly."""
+    cells = (one.max() + 1) * (other.max() + 1)
+    if cells > 1.5 * len(one) or len(counts := _counts(one, other)) < 0.66 * cells:
+        return False
+    return are_labels or not one.any() or counts[counts == _usual(counts)].sum() >= 0.75 * len(one)
+
+
+def _counts(one: Ints, other: Ints) -> Ints:
+    """The number of rows of each combination that occurs."""
+    counts = np.bincount(one * (other.max() + 1) + other)
+    return np.asarray(counts[counts > 0])
+
+
+def _usual(counts: Ints) -> int:
+    return int(np.bincount(counts).argmax())
 
 
 def _names_a_design(one: Column, other: Column) -> bool:
@@ -72,24 +77,21 @@ def _names_a_design(one: Column, other: Column) -> bool:
     )
 
 
-def _crossing(
-    one: Column, other: Column, codes: tuple[Ints, Ints], columns: Sequence[Column], pairs_tried: int
-) -> Crossing | None:
+def _crossing(one: Column, other: Column, columns: Sequence[Column], pairs_tried: int) -> Crossing | None:
     """The mark of a design is that nearly every combination has the same number of rows."""
-    rows, cells = len(one.cells), one.distinct * other.distinct
-    counts = np.bincount(codes[0] * (codes[1].max() + 1) + codes[1])
-    counts = counts[counts > 0]
-    usual = int(np.bincount(counts).argmax())
-    crossing = Crossing(one, other, is_repeated=usual > 1)
-    if len(counts) < 0.66 * cells:
+    rows, cells, codes = len(one.cells), one.distinct * other.distinct, (one.level_codes, other.level_codes)
+    if not cross(*codes, are_labels=_names_a_design(one, other)):
         return None
+    counts = _counts(*codes)
+    usual = _usual(counts)
+    crossing = Crossing(one, other, is_repeated=usual > 1)
     if _names_a_design(one, other):
         return crossing
-    if counts[counts == usual].sum() < 0.75 * rows or _share_their_words(one, other):
+    if _share_their_words(one, other):
         return None
     # A wide table of subjects in groups also has columns that cross, but there a column names each row.
     rest = [column for column in columns if column not in (one, other)]
-    labelled, is_complete = sum(map(_holds_labels, (one, other))), len(counts) == rows == cells
+    labelled, is_complete = sum(map(holds_labels, (one, other))), len(counts) == rows == cells
     if any(c.distinct == rows and (c.is_words or names.names_blocks(c.name)) for c in rest):
         return crossing if is_complete and (rows >= 12 or labelled) else None
     if (

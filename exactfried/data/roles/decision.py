@@ -1,12 +1,13 @@
 """The one step that decides what each row and column of a wide sheet is."""
 
 import itertools
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exactfried.core.arrays import Array, Floats
+from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.data.columns import Column, Sheet, combined
 from exactfried.data.roles import names, texts
 from exactfried.data.roles.clues import Lines, mask_of
@@ -20,8 +21,10 @@ from exactfried.data.values import numbers_of
 
 _MOST_LABELS = 50  # columns, among which labels are looked for
 _NO_LABELS = ("NaN", "nan", "<NA>", "#N/A", "NA")
-UNCHOSEN = Verdict("note", Belief.LEAVE, "was not chosen")
-_MOST_ROWS = 20_000  # that are looked at to tell what a column is
+_UNCHOSEN = Verdict("note", Belief.LEAVE, "was not chosen")
+_MOST_ROWS = 20_000  # that are looked at to tell whether a column labels them
+_SAMPLE = 20  # groups
+_MOST_JUDGED = 100  # groups; of more, the rows of only the unusual ones are judged
 
 
 @dataclass(frozen=True)
@@ -44,16 +47,20 @@ class Roles:
     naming: Column | None  # the labels of the rows
 
 
-def decide(sheet: Sheet, stated: Stated) -> Roles:
-    """Rows are judged by the columns of values, and those by the rows, so the two take turns."""
-    rows, columns = _Decision(sheet, stated).verdicts()
-    return Roles(rows, columns, naming_column(sheet, stated, columns))
+def decide(sheet: Sheet, stated: Stated, groups: Sequence[Ints] = ()) -> Roles:
+    """Rows are judged by the columns of values, and those by the rows, so the two take turns.
+
+    `groups` holds the rows of each group, in an order that does not depend on the sheet's. The columns are
+    judged once for all of them, and the rows within their group.
+    """
+    rows, columns = _Decision(sheet, stated, groups).verdicts()
+    return Roles(rows, columns, naming_column(sheet, stated.blocks, columns))
 
 
-def naming_column(sheet: Sheet, stated: Stated, verdicts: Verdicts) -> Column | None:
+def naming_column(sheet: Sheet, blocks: Sequence[Column], verdicts: Verdicts) -> Column | None:
     """Of the columns of labels, the one that tells the most rows apart."""
-    if stated.blocks:
-        return combined(stated.blocks)
+    if blocks:
+        return combined(blocks)
     places = [place for place, one in sorted(verdicts.items()) if one.role == "label" and one.leaves]
     labels = [sheet.columns[place] for place in places[:_MOST_LABELS]]
     # Remarks further right name no blocks, and may repeat.
@@ -67,8 +74,8 @@ def naming_column(sheet: Sheet, stated: Stated, verdicts: Verdicts) -> Column | 
 
 
 class _Decision:
-    def __init__(self, sheet: Sheet, stated: Stated) -> None:
-        self.sheet, self.stated, columns = sheet, stated, sheet.columns
+    def __init__(self, sheet: Sheet, stated: Stated, groups: Sequence[Ints]) -> None:
+        self.sheet, self.stated, self.groups, columns = sheet, stated, groups, sheet.columns
         self.free = [place for place, column in enumerate(columns) if column not in stated.blocks]
         has_scale = any(column.is_ordinal for column in columns[:200])
         given = {*stated.included_columns, *(stated.columns or ())}
@@ -96,7 +103,7 @@ class _Decision:
     def _columns(self, rows: Array) -> Verdicts:
         """Judged by the `rows` that a mask keeps."""
         sheet, columns = self.sheet, self.sheet.columns
-        found = self._numeric_columns(self.values[:, np.flatnonzero(rows)[:_MOST_ROWS]])
+        found = self._numeric_columns(rows)
         verdicts = {self.numeric[place]: verdict for place, verdict in found.items()}
         kept = [p for p in self.numeric if p not in verdicts or verdicts[p].belief < Belief.STOP]
         for place in sorted({*self.free} - {*self.numeric}):
@@ -105,22 +112,20 @@ class _Decision:
                 verdicts[place] = verdict
         return verdicts
 
-    def _numeric_columns(self, values: Floats) -> Verdicts:
+    def _numeric_columns(self, rows: Array) -> Verdicts:
         """By place among the numeric columns."""
+        values = self.values if rows.all() else self.values[:, rows]
         stated, numeric = self.stated, [self.sheet.columns[place] for place in self.numeric]
         named_by_user = {*stated.included_columns, *(stated.columns or ())}
         given = np.array([column in named_by_user for column in numeric], bool)
         head = slice(_MOST_LABELS if stated.transpose or len(numeric) > 200 else None)
-        is_first = self.numeric[:1] == [0]
-        labelled = bool(stated.blocks or self.sheet.index) or not is_first
         found = strongest(
-            texts.time_verdicts(numeric[head], values[head]),
-            identifier_verdicts(numeric[head], values[head], is_first, labelled),
+            texts.time_verdicts(numeric[head], values[head]), self._identifiers(numeric[head], rows)
         )
         found = {place: verdict for place, verdict in found.items() if not given[place]}
         if stated.columns is not None:  # Of the rest, it matters only which can label the rows.
             labels = {place: verdict for place, verdict in found.items() if verdict.leaves}
-            return {place: labels.get(place, UNCHOSEN) for place in np.flatnonzero(~given).tolist()}
+            return {place: labels.get(place, _UNCHOSEN) for place in np.flatnonzero(~given).tolist()}
         left = np.flatnonzero(~_mask(found, len(numeric), Belief.STOP)).tolist()
         if len(left) < 2:
             return found
@@ -138,25 +143,64 @@ class _Decision:
                     found[left[own]] = corroborated(doubt, found.get(left[own]))
         return found
 
+    def _identifiers(self, columns: Sequence[Column], rows: Array) -> Verdicts:
+        """Labels start anew in each group, or else run through them all."""
+        is_first = self.numeric[:1] == [0]
+        labelled = bool(self.stated.blocks or self.sheet.index) or not is_first
+
+        def among(places: Ints) -> Verdicts:
+            values = self.values[: len(columns), places[:_MOST_ROWS]]
+            return identifier_verdicts(columns, values, is_first, labelled)
+
+        whole = among(np.flatnonzero(rows))
+        each = [among(own[rows[own]]) for own in self.groups[:_SAMPLE]]
+        if not each:
+            return whole
+        places = {place for found in each for place in found}
+        usual = {place: Counter(found.get(place) for found in each).most_common(1)[0][0] for place in places}
+        sure = {place: verdict for place, verdict in whole.items() if verdict.leaves}
+        return strongest(sure, {place: verdict for place, verdict in usual.items() if verdict})
+
     def _rows(self, columns: Verdicts) -> Verdicts:
-        sheet, stated = self.sheet, self.stated
         beliefs = np.array([columns[place].belief if place in columns else 0 for place in self.numeric], int)
         kept = np.flatnonzero(beliefs < Belief.STOP)
         if not len(kept):
             return {}
-        labels = self._row_labels(columns)
-        verdicts = texts.text_row_verdicts(
-            sheet, [sheet.columns[self.numeric[p]] for p in kept[:200]], labels
-        )
-        has_values = np.asarray(np.isfinite(self.values[kept]).any(axis=0))
-        places = np.flatnonzero(has_values)
-        lines = Lines(self.values[kept].T, labels, stated.transpose).cut(has_values)
-        if sheet.notes.at_shell:  # A file's row numbers show its empty rows.
-            gaps = np.flatnonzero(np.diff(np.asarray(sheet.row_names)[places]) > 1)
+        labels, values = self._row_labels(columns), self.values[kept].T
+        valued = [self.sheet.columns[self.numeric[place]] for place in kept[:200]]
+
+        def within(rows: Ints) -> Verdicts:
+            own = replace(self.sheet, columns=valued).at(rows)
+            named = labels and [labels[row] for row in rows.tolist()]
+            found = self._row_verdicts(own, values[rows], named, self.stated.included_rows[rows])
+            return {int(rows[place]): verdict for place, verdict in found.items()}
+
+        if not self.groups:
+            own = replace(self.sheet, columns=valued)
+            return self._row_verdicts(own, values, labels, self.stated.included_rows)
+        groups = self.groups
+        # Judging takes far longer than reading. Unless summaries are common, only a hint calls for it.
+        if len(groups) > _MOST_JUDGED and sum(map(bool, map(within, groups[:_SAMPLE]))) < _SAMPLE / 4:
+            is_unusual = np.asarray(np.isnan(values).all(axis=1))
+            if labels:
+                is_unusual |= [not label or names.has_summary_word(label) for label in labels]
+            groups = [rows for rows in groups if is_unusual[rows].any()]
+        return strongest(*map(within, groups))
+
+    def _row_verdicts(
+        self, valued: Sheet, values: Floats, labels: list[str] | None, included: Array
+    ) -> Verdicts:
+        """`valued` holds only columns of values."""
+        verdicts = texts.text_row_verdicts(valued, valued.columns, labels)
+        has_values = np.asarray(np.isfinite(values).any(axis=1))
+        places, transpose = np.flatnonzero(has_values), self.stated.transpose
+        lines = Lines(values, labels, transpose).cut(has_values)
+        if valued.notes.at_shell and not self.groups:  # A file's row numbers show its empty rows.
+            gaps = np.flatnonzero(np.diff(np.asarray(valued.row_names)[places]) > 1)
             lines = replace(lines, first_apart=int(gaps[0]) + 1) if 0 < len(gaps) <= 2 else lines
-        found = judge_lines(lines, stated.included_rows[has_values], covariates=stated.transpose)
+        found = judge_lines(lines, included[has_values], covariates=transpose)
         verdicts = strongest(verdicts, {int(places[place]): verdict for place, verdict in found.items()})
-        return {row: verdict for row, verdict in verdicts.items() if not stated.included_rows[row]}
+        return {row: verdict for row, verdict in verdicts.items() if not included[row]}
 
     def _row_labels(self, columns: Verdicts) -> list[str] | None:
         """A summary is often named in the first column, whichever column names the other rows."""
@@ -164,7 +208,9 @@ class _Decision:
         is_label = 0 in columns and columns[0].role == "label" and columns[0].belief >= Belief.STOP
         words = {first.labels[row] for row in np.flatnonzero(first.is_text)[-20:]}
         is_label = is_label or any(map(names.has_summary_word, words))
-        naming = naming_column(sheet, self.stated, columns) or sheet.index or (first if is_label else None)
+        naming = (
+            naming_column(sheet, self.stated.blocks, columns) or sheet.index or (first if is_label else None)
+        )
         if naming is None:
             return None
         labels = ["" if label in _NO_LABELS else label for label in naming.labels]

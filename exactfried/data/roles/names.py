@@ -44,17 +44,26 @@ BLOCK = Vocabulary(
     "taster student animal dataset data instance problem task function benchmark row obs observation name "
     "label pid no nr num number index proband teilnehmer sujet sujeto participante paciente datensatz"
 )
-REPLICATE = Vocabulary("replicate rep repeat repetition fold seed run iteration iter split resample trial")
-# These can also name a treatment ("case" and "control"), so the values must look like labels too.
-UNIT = Vocabulary(
-    "case sample item unit plot site day week month year time batch session user jahr année año rat mouse "
-    "dog cow pig plant tree farm store shop school child worker expert volunteer donor"
+REPLICATE = Vocabulary(
+    "replicate rep repeat repetition fold seed run iteration iter split resample trial rerun restart attempt "
+    "exec execution job"
 )
+# These can also name a treatment ("case" and "control"), so the values must look like labels too.
+_INDIVIDUALS = (
+    "case plot site batch user rat mouse dog cow pig plant tree farm store shop school child worker expert "
+    "volunteer donor listener tester observer annotator evaluator interviewee voter customer athlete driver"
+)
+INDIVIDUAL = Vocabulary(_INDIVIDUALS)
+UNIT = Vocabulary(f"{_INDIVIDUALS} sample item unit day week month year time session jahr année año")
 TREATMENT = Vocabulary(
     "treatment trt condition method algorithm algo alg model classifier learner estimator optimizer solver "
     "approach system product variety drug behandlung methode verfahren modell algorithmus traitement modèle "
     "algorithme tratamiento tratamento trattamento método modelo algoritmo metoda метод модель алгоритм "
-    "方法 模型 算法 手法"
+    "方法 模型 算法 手法 tx"
+)
+# Treatments that are often numbered, as in "Visit 1".
+NUMBERED = Vocabulary(
+    "t v x q question visit level stage phase period wave round hour min cond version wine brand design"
 )
 FACTOR = Vocabulary("group variable dose arm cohort gruppe groupe grupo")
 KNOWN_TREATMENT = Vocabulary(
@@ -103,6 +112,15 @@ CENTRE = Vocabulary("mean average avg ave median mittelwert moyenne media promed
 SPREAD = Vocabulary("sd std stdev stddev se sem stderr err var ci rank")
 # And people, places and data sets by these.
 ALSO_A_NAME = Vocabulary("max min win best all se sem ci cv var ave mode delta media soma suma count gain")
+# As the whole label of a last row.
+FOOT = Vocabulary("oracle top winner highest lowest range summary pooled combined bester meilleur mejor")
+_FREQUENCY = Vocabulary(
+    "count freq frequency n weight number votes people anzahl häufigkeit effectif frecuencia"
+)
+_PLACE = Vocabulary(
+    "choice pick place pref preference preferred favourite favorite rank position pos top platz"
+)
+_ORDINAL = Vocabulary("first second third fourth fifth sixth last most least gold silver bronze nth")
 _QUALIFIER = Vocabulary(
     "pct percent relative rel abs absolute grand row column of dev standard error "
     "weighted macro micro geometric harmonic"
@@ -116,12 +134,36 @@ _FAILURE = Vocabulary(
 
 def is_identifier(name: str) -> bool:
     words = words_of(name)
-    is_numbering = len(words) > 1 and words[-1] in ("id", "no", "nr", "num", "number", "idx", "index")
+    is_numbering = len(words) > 1 and words[-1] in ("id", "uid", "no", "nr", "num", "number", "idx", "index")
     return is_numbering or IDENTIFIER.is_all_of(name) or name in ("Unnamed: 0", "...1", "№")
 
 
 def names_blocks(name: str) -> bool:
     return is_identifier(name) or BLOCK.is_all_of(name) or REPLICATE.is_all_of(name)
+
+
+def is_replicate(name: str, labels: Sequence[str] = ()) -> bool:
+    """Whether a column tells repeated runs apart: by its name, or by labels that only a machine gives."""
+    if REPLICATE.is_in(name) or (labels and all(map(REPLICATE.is_in, labels[:5]))):
+        return True
+    if labels and is_identifier(name) and all(re.search(r"\d", label) for label in labels):
+        return len(set(map(form_of, labels[:20]))) > 1 or all(re.search(r"\d{4}", one) for one in labels)
+    hash_or_moment = r"(?i)(?=.*\d)[0-9a-f-]{6,80}|.{0,30}\d\d:\d\d:\d\d.*"
+    has_letters = any(re.search("(?i)[a-f:]", label) for label in labels)  # Large numbers may be sizes.
+    return has_letters and all(re.fullmatch(hash_or_moment, label) for label in labels)
+
+
+def names_place(name: str) -> bool:
+    """As "1st", "my second choice" and "Q2_pref_3" do, and "first visit" does not."""
+    words = words_of(re.sub(r"(?i)\d(st|nd|rd|th)(?![a-z])", " nth ", re.sub(r"^[Qq]\d+[ _.]", "", name)))
+    ordinals, places = (sum(map(known.is_all_of, words)) for known in (_ORDINAL, _PLACE))
+    is_numbered = 0 < places == sum(not word.isdigit() for word in words) < len(words)
+    return is_numbered or (ordinals > 0 and (places > 0 or len(words) == 1))
+
+
+def names_frequency(name: str) -> bool:
+    is_plural = name.endswith("s") and (BLOCK.is_all_of(name) or INDIVIDUAL.is_all_of(name))
+    return is_plural or _FREQUENCY.is_in(name)
 
 
 def names_treatments(name: str) -> bool:

@@ -75,8 +75,11 @@ def _judge(
     if match and (weight := _match_weight(lines, line, match, bool(clues))) > 0:
         score, reasons = score + weight, [match.reason]
     # A derived column, or a line that is named outright, is as likely inside the table as at its end.
-    if not at_an_end and not (match and match.is_derived) and not _is_named_outright(lines, line):
+    is_derived = bool(match and match.is_derived)
+    if not (at_an_end or is_derived or _is_named_outright(lines, line)):
         score += Weight.INSIDE
+    if any(clue.always_warns for clue in clues):
+        score = max(score, Weight.TO_WARN)
     # Without a second clue, a match that may be chance brings a warning at most.
     if match and not clues and score < Weight.TO_LEAVE_AND_WARN:
         score = min(score + Weight.WORTH_A_WARNING, Weight.TO_WARN)

@@ -29,7 +29,7 @@ class Weight:
     MORE_DECIMALS = 3.0  # It lies amid the others and is printed more finely, as a mean is.
     AMID_THE_OTHERS = 1.0  # So does a mean, but so does many a middling treatment.
     FAR_OUTSIDE = 3.0  # As a total or a standard deviation is.
-    NEARLY_THE_MEAN = 3.0  # One cell is off, as by a slip of typing. That is a doubt, and no proof.
+    NEARLY_A_SUMMARY = 3.0  # Some cells are off, as by a slip of typing. That is a doubt, and no proof.
     NO_RANKING = 3.0  # The other rows are rankings, and this one cannot be.
     HINT_OF_VALUES = 2.0  # More decimals or far outside, but not by much or among few others.
     DOUBTED_ANYWAY = 1.8  # It looks like a summary, and is off the treatments' scale too.
