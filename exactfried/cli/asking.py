@@ -10,6 +10,7 @@ import typer
 from exactfried.cli.console import tell
 from exactfried.core.words import quoted
 from exactfried.data.offers import MOST_SHOWN, examples
+from exactfried.data.readings import first_labels
 
 if TYPE_CHECKING:
     from exactfried.data.offers import Menu, Options
@@ -32,7 +33,7 @@ class Asker:
         offer = menu.offer(_choice(menu, len(menu.readings), lambda place: menu.offer(place).question))
         if offer.values:
             tell("Which column holds the values?")
-            columns = [f"{quoted(column.name)}: {examples(column.levels[0])}" for column in offer.values]
+            columns = [f"{quoted(column.name)}: {examples(first_labels(column))}" for column in offer.values]
             offer = offer.with_value(offer.values[_choice(menu, len(columns), columns.__getitem__)])
         for line in ("Next time, run:", self._command(menu, offer.options), ""):
             tell(line)

@@ -201,7 +201,7 @@ def _splits(names: Sequence[Name], sheet: Sheet, layout: Layout, kind: str) -> d
     # "record_id" fits "{group}_{treatment}" too, but it has no company.
     splits = {place: split for place, split in splits.items() if split.treatment in uses}
     if not splits:
-        crossing = crossing_of(names) if layout.columns is None else None
+        crossing = crossing_of(tuple(names)) if layout.columns is None else None
         fitting = f" These fit {notes.option('names', str(crossing[0]))}." if crossing else ""
         raise InputError(
             f"{sheet.source}: {notes.option('names', layout.names)} gives no group of two treatments. The "

@@ -24,6 +24,8 @@ _CHANCE = 0.02  # A pattern that is rarer than this is taken for a design.
 def refuse_named_treatments(sheet: Sheet, columns: Sequence[Column]) -> None:
     """Stop where the cells name the treatments: beside each period's value, or as items in their places."""
     columns = [column for column in columns[:_MOST_COLUMNS] if not column.is_empty]
+    if len(sheet.row_names) > _MOST_ROWS:
+        columns = [column.only(np.arange(_MOST_ROWS)) for column in columns]
     worded = _sharing_labels([column for column in columns if column.is_words])
     _refuse_periods(sheet, columns, worded)
     places = [column for column in columns if names.names_place(column.name)]
@@ -83,7 +85,7 @@ def _refuse_periods(sheet: Sheet, columns: Sequence[Column], worded: list[Column
 
 
 def _vocabulary(columns: Sequence[Column]) -> list[str]:
-    return sorted({label for column in columns for label in column.labels[:_MOST_ROWS]} - {""})
+    return sorted({label for column in columns for label in column.labels} - {""})
 
 
 def _sharing_labels(columns: Sequence[Column]) -> list[Column]:
@@ -96,7 +98,7 @@ def _sharing_labels(columns: Sequence[Column]) -> list[Column]:
 
 def _never_repeat(columns: Sequence[Column]) -> bool:
     """Whether no row has a label twice, where labels drawn at random would have."""
-    rows = [[*filter(None, row)] for row in zip(*(c.labels[:_MOST_ROWS] for c in columns), strict=True)]
+    rows = [[*filter(None, row)] for row in zip(*(c.labels for c in columns), strict=True)]
     count = len(_vocabulary(columns))
     if not rows or count > _MOST_ITEMS or any(len(set(row)) < len(row) for row in rows):
         return False

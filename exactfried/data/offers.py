@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import joined, listed, printable, quoted, shortened
-from exactfried.data.columns import Column, Sheet, combined
+from exactfried.data.columns import Column, Sheet
 from exactfried.data.options import as_list
-from exactfried.data.readings import Reading, readings_of
+from exactfried.data.readings import Reading, cells_of, first_labels, readings_of
 
 MOST_SHOWN = 6
 _MOST_LISTED = 100  # columns
@@ -57,9 +57,12 @@ class Menu(NamedTuple):
     def column_lines(self) -> Iterator[str]:
         columns = self.sheet.columns
         rows = [
-            (shortened(printable(c.name)), f"{len(levels):,}", examples(levels) if levels else "(empty)")
+            (
+                shortened(printable(c.name)),
+                "0" if c.is_empty else f"{c.distinct:,}",
+                examples(first_labels(c)) or "(empty)",
+            )
             for c in columns[:_MOST_LISTED]
-            for levels in [[*filter(None, c.levels[0])]]
         ]
         width = max(len("column"), *(len(row[0]) for row in rows))
         for name, count, some in (("column", "levels", "examples"), *rows):
@@ -98,7 +101,7 @@ def _offer(reading: Reading, sheet: Sheet) -> Offer:
         options = {"columns": [*map(_name_of, values)]}
     options |= {"by": _names_of(by), "transpose": bool(treatments) and not blocks}
     rows = _counted(blocks, values) if blocks or treatments else f"{len(sheet.row_names):,} rows"
-    levels = combined(treatments).levels[0] if treatments else [column.name for column in values]
+    levels = first_labels(*treatments) if treatments else [column.name for column in values]
     question = f"Compare the {_counted(treatments, values)} ({examples(levels)}) within each of {rows}"
     if not blocks and treatments:
         question += f" ({examples([column.name for column in values])})"
@@ -139,7 +142,7 @@ def _counted(keys: Sequence[Column], values: Sequence[Column]) -> str:
     """As in "6 shoes", "2 varieties" and '4 levels of "who"'."""
     if not keys:
         return f"{len(values):,} columns"
-    count, noun = f"{len(combined(keys).levels[0]):,}", _noun(keys[0])
+    count, noun = f"{cells_of(keys, len(keys[0].cells)).max() + 1:,}", _noun(keys[0])
     if keys[1:]:
         return f"{count} combinations of {joined([*map(_noun, keys)])}"
     if re.search(r'([^s]s|["afoA-Z])$', noun):  # Its plural is not plain.

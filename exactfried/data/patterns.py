@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 from exactfried.core.exceptions import InputError
@@ -101,7 +102,7 @@ class Pattern(NamedTuple):
 
 def doubt_crossed_names(names: Sequence[Name], notes: Notes) -> None:
     """Several scales in one table would be ranked against each other."""
-    if not (crossing := crossing_of(names)):
+    if not (crossing := crossing_of(tuple(names))):
         return
     pattern, splits = crossing
     firsts, seconds = ([*map(quoted, dict.fromkeys(part))] for part in zip(*splits, strict=True))
@@ -119,7 +120,8 @@ def doubt_crossed_names(names: Sequence[Name], notes: Notes) -> None:
     )
 
 
-def crossing_of(names: Sequence[Name]) -> tuple[Pattern, list[Split]] | None:
+@lru_cache(8)  # Each of many groups has the same names.
+def crossing_of(names: tuple[Name, ...]) -> tuple[Pattern, list[Split]] | None:
     """The pattern under which most names cross, if there is one, and their parts."""
     if len(names) < 4 or not any(map(str.isalpha, names[-1].whole)):  # 0.5, 0.25, 1.5 and 1.25 do not cross.
         return None

@@ -2,13 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from exactfried.core.arrays import Ints
-from exactfried.data.columns import Column, Sheet
+from exactfried.data.columns import Column, Sheet, combined
 from exactfried.data.numerals import wraps_number
 from exactfried.data.options import Layout
 from exactfried.data.roles import names
@@ -17,6 +17,7 @@ from exactfried.data.roles.decision import Stated, decide
 from exactfried.data.roles.statistics import is_whole
 
 _MOST_COLUMNS, _MOST_FACTORS, _MOST_CROSSED = 200, 12, 4
+_MOST_ROWS = 2000  # by which the columns of a wide reading are judged
 
 
 class Reading(NamedTuple):
@@ -51,7 +52,7 @@ def readings_of(sheet: Sheet, layout: Layout) -> list[Reading]:
     keys, chosen = [*itertools.chain(*stated)], sheet.stated(layout.value)
     columns = [c for c in (*sheet.index_columns, *sheet.columns) if c.name and not c.is_empty]
     free = [column for column in columns[:_MOST_COLUMNS] if column not in (*keys, *chosen)]
-    crossings = dict(_crossings(_factors(free), _cells_of(keys, len(sheet.row_names))))
+    crossings = dict(_crossings(_factors(free), cells_of(keys, len(sheet.row_names))))
     design = [column for column in free if any(column in crossing for crossing in crossings)]
     exact = {c for crossing, cells in crossings.items() if cells.max() + 1 == len(cells) for c in crossing}
     candidates = chosen or _value_candidates([c for c in free if not (c.is_words and c in exact)], design)
@@ -72,7 +73,8 @@ def readings_of(sheet: Sheet, layout: Layout) -> list[Reading]:
                 found.append(Reading(blocks, treatments, by, pooled if blocks or treatments else None, wide))
     if any(one.blocks and not (one.treatments or one.by) and one.pooled is None for one in found):
         found = [one for one in found if one.blocks or one.treatments]  # Those blocks are the rows.
-    return sorted(found, key=_surprise_of)
+    surprises = {column: _surprises(column) for column in (*keys, *design)}
+    return sorted(found, key=lambda reading: _surprise_of(reading, surprises))
 
 
 def _factors(columns: Sequence[Column]) -> list[Column]:
@@ -88,12 +90,18 @@ def _factors(columns: Sequence[Column]) -> list[Column]:
     return sorted(distinct.values(), key=columns.index)
 
 
-def _cells_of(keys: Sequence[Column], rows: int) -> Ints:
+def cells_of(keys: Sequence[Column], rows: int) -> Ints:
     """Each row's combination of labels, numbered from 0."""
     cells = np.zeros(rows, np.int64)
     for key in keys:
         cells = np.unique(cells * rows + key.level_codes, return_inverse=True)[1]
     return cells
+
+
+def first_labels(*keys: Column) -> list[str]:
+    """The first few of their combinations."""
+    firsts = np.sort(np.unique(cells_of(keys, len(keys[0].cells)), return_index=True)[1])[:20]
+    return [*filter(None, combined([key.only(firsts) for key in keys]).labels)]
 
 
 def _crossings(factors: Sequence[Column], stated: Ints) -> Iterator[tuple[tuple[Column, ...], Ints]]:
@@ -132,7 +140,7 @@ def _varies(column: Column, cells: Ints) -> bool:
 def _value_candidates(columns: Sequence[Column], design: Sequence[Column]) -> list[Column]:
     """Numbers or, failing those, ratings in words. An identifier or a row index is never one."""
     others = [column for column in columns if column.distinct > 1 and not _is_index(column)]
-    numbers = [c for c in others if not c.is_words or all(map(wraps_number, filter(None, c.labels[:20])))]
+    numbers = [c for c in others if not c.is_words or all(map(wraps_number, first_labels(c)))]
     words = [c for c in others if c.distinct <= 11 and not names.names_labels(c.name)]
 
     def doubts(column: Column) -> tuple[bool, ...]:
@@ -155,20 +163,21 @@ def _is_index(column: Column) -> bool:
 
 
 def _wide_columns(sheet: Sheet, design: Sequence[Column], candidates: Sequence[Column]) -> list[Column]:
-    """The treatments, were the sheet wide. Columns that only cross by chance may be among them."""
-    labels = [column for column in design if holds_labels(column) or column not in candidates]
+    """The treatments, were the sheet wide."""
     if len(candidates) < 2:
         return []
-    verdicts = decide(sheet, Stated(labels, None, (), np.zeros(len(sheet.row_names), bool), False)).columns
+    head = sheet.at(np.arange(min(len(sheet.row_names), _MOST_ROWS)))
+    labels = [own for own, c in zip(head.columns, sheet.columns, strict=True) if c in design]
+    verdicts = decide(head, Stated(labels, None, (), np.zeros(len(head.row_names), bool), False)).columns
     gone = {sheet.columns[place] for place, verdict in verdicts.items() if verdict.leaves}
     return [c for c in sheet.columns if c in candidates and c not in gone and c not in design]
 
 
-def _surprise_of(reading: Reading) -> float:
+def _surprise_of(reading: Reading, surprises: Mapping[Column, _Surprise]) -> float:
     blocks, treatments, by, pooled, values = reading
-    total = sum(_surprises(c).blocks for c in blocks) + sum(_surprises(c).treatments for c in treatments)
-    total += sum(_surprises(c).by + min(0.3 * (c.distinct - 2), 3) for c in by)
-    total += sum(_surprises(c).pooled for c in pooled or ())
+    total = sum(surprises[c].blocks for c in blocks) + sum(surprises[c].treatments for c in treatments)
+    total += sum(surprises[c].by + min(0.3 * (c.distinct - 2), 3) for c in by)
+    total += sum(surprises[c].pooled for c in pooled or ())
     total += 1.5 * (len(blocks[1:]) + len(treatments[1:]))
     b, k = (math.prod(c.distinct for c in part) if part else len(values) for part in (blocks, treatments))
     if not reading.is_long:
@@ -181,7 +190,7 @@ def _surprise_of(reading: Reading) -> float:
 
 
 def _surprises(column: Column) -> _Surprise:
-    name, labels = column.name, column.levels[0][:20]
+    name, labels = column.name, first_labels(column)
     if names.is_replicate(name, labels) or names.names_codes(name):
         return _Surprise(2, 4, 4, 0)
     if names.names_treatments(name) or any(map(names.KNOWN_TREATMENT.is_in, labels)):

@@ -133,13 +133,12 @@ def _nearly_summing(lines: Lines, active: Array) -> Iterator[tuple[int, Clue]]:
     count, cells = values.shape
     if count < 3 or cells < 4 or values.size > _MOST_CELLS:
         return
-    total, digit = values.sum(axis=0), np.fmin.reduce(printed_units(values[:, :200]), axis=1)
-    is_telling = values.std(axis=0)
+    total, spread = values.sum(axis=0), values.std(axis=0)
     for own in range(count) if lines.are_treatments and count < 50 else [count - 1]:
-        rest = total - values[own]
+        rest, digit = total - values[own], np.fmin.reduce(printed_units(values[own, :200]))
         for name, summary in (("mean", rest / (count - 1)), ("sum", rest)):
-            fits = np.abs(values[own] - summary) <= 0.501 * digit[own]
-            telling = np.count_nonzero(fits & (is_telling > 10 * digit[own]))
+            fits = np.abs(values[own] - summary) <= 0.501 * digit
+            telling = np.count_nonzero(fits & (spread > 10 * digit))
             if max(2, cells / 2) < telling and not fits.all():
                 misses = cells - int(fits.sum())
                 where = "all but one cell" if misses == 1 else f"most cells ({cells - misses:,} of {cells:,})"
