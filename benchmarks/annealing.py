@@ -15,9 +15,11 @@ from benchmarks.tied_cases import Case, one_success_law
 from exactfried.approx.ties import Ties
 from exactfried.core.arrays import Floats
 from exactfried.core.pvalue import PValue
-from exactfried.inference.methods import Settings, answer
-from exactfried.inference.problems.friedman import Friedman
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.settings import Settings
 from exactfried.report.formats.grid import Grid
+from exactfried.statistics.friedman import Friedman
+from exactfried.statistics.given import GivenBlocks
 from exactfried.tables.store import Store
 
 KNOWN = {
@@ -44,22 +46,10 @@ TIMED = [
 ]
 
 
-class Threshold(Friedman):
-    """Any value of T for given ties, with no table that has it."""
-
-    ties = None
-
-    def __init__(self, ties: Ties, t: float) -> None:
-        super().__init__(ties.design, t)
-        self.ties = ties
-
-    def target(self) -> float:
-        return math.ceil(self.t * (self.ties.counts @ self.ties.variances) / (self.design.k - 1) - 1e-3)
-
-
 def annealed(ties: Ties, t: float, seed: int = 0, precision: float | None = None) -> PValue:
     settings = Settings(Store(), "annealing", None, seed, precision)
-    return answer(Threshold(ties, t), settings).pvalue
+    statistic = Friedman(GivenBlocks(ties.design, lambda: (ties.scores, ties.counts), has_ties=True))
+    return NullDistribution(statistic, settings).tail(math.ceil(t / statistic.unit - 1e-3))
 
 
 class Trial(NamedTuple):

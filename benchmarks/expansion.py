@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from exactfried.inference.ranking import Ranks
 
 from benchmarks.tied_cases import KINDS, Case
 from exactfried.approx.expansion import LEAST_P, Expansion
@@ -25,7 +26,6 @@ from exactfried.core.pvalue import PValue
 from exactfried.engine.cost.recipes import Need, recipe_for
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve
-from exactfried.inference.ranking import Ranks
 from exactfried.report.formats.grid import Grid
 from exactfried.tables.format import TableFile
 from exactfried.tables.names import shipped_folder

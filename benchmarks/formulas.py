@@ -3,7 +3,7 @@
 import pandas as pd
 
 from exactfried import approximation_errors
-from exactfried.approx.findings import distance, keeps_size
+from exactfried.accuracy.findings import distance, keeps_size
 from exactfried.report.formats.grid import Grid
 from exactfried.tables.store import Store
 

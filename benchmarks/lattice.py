@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.laws import exact_law
 from exactfried.approx.family import FL
 from exactfried.approx.lattice import Lattice
 from exactfried.core.arrays import Floats
 from exactfried.core.design import Design
 from exactfried.core.law import Law
 from exactfried.core.pvalue import PValue
-from exactfried.engine.cost.recipes import Need
 from exactfried.report.formats.grid import Grid
 from exactfried.tables.store import Store
 
@@ -67,7 +67,7 @@ def compare_with_exact(lattice: Lattice, law: Law) -> Comparison:
 def exact_table(store: Store) -> Grid:
     lattice, rows = Lattice(store, most_blocks=10), []
     for k, bs in VALIDATION.items():
-        found = [compare_with_exact(lattice, store.law(Design(k, b))) for b in bs]
+        found = [compare_with_exact(lattice, exact_law(Design(k, b), store=store)) for b in bs]
         for name, errors, matches, coverage in (
             (
                 "lattice",
@@ -97,7 +97,7 @@ def range_table(store: Store) -> Grid:
     found = []
     for k, bs in store.provided_designs(["counts"]).items():
         for b in bs[3:]:
-            lattice, law = Lattice(store, b - 1), store.law(Design(k, b))
+            lattice, law = Lattice(store, b - 1), exact_law(Design(k, b), store=store)
             positions = sample_positions(law.tails, 1e-12, 40)
             found += [(lattice.pvalue(law.design, law.values[at]), law.tails[at]) for at in positions]
     return Grid(RANGE_HEADINGS, [range_row("untied", found)], text_columns=[0])
@@ -113,7 +113,7 @@ def large_table(store: Store) -> Grid:
             else ()
         ):
             found = []
-            for law in store.laws({k: group}, Need(log_least_tail=math.log(1e-5))):
+            for law in (exact_law(Design(k, b), math.log(1e-5), store) for b in group):
                 positions = sample_positions(law.tails, 1e-4, 30)
                 found += [(lattice.pvalue(law.design, law.values[at]), law.tails[at]) for at in positions]
             rows.append(range_row(f"K={k}, B={group[0]}-{group[-1]}", found))

@@ -14,7 +14,7 @@ from exactfried.core.arrays import Array, Floats
 from exactfried.core.machine import cores
 from exactfried.engine.cost.recipes import Need, recipe_for
 from exactfried.engine.solve import solve
-from exactfried.inference.ranking import Ranks
+from exactfried.statistics.ranks import Ranks
 
 KINDS = {
     "untied": lambda rng, shape: rng.random(shape),
@@ -59,7 +59,7 @@ class Case(NamedTuple):
         """The attainable values of T, and the logarithms of their tails, down to `least` or so."""
         if self.kind == "best-worst" and self.k > 7:
             return best_worst_law(self.k, self.b)
-        blocks = Ranks.of(self.table()).blocks()
+        blocks = Ranks.of(self.table()).given.blocks
         need = Need("float64", log_least_tail=math.log(least) if least else -math.inf)
         name = hashlib.sha256(repr((blocks, least)).encode()).hexdigest()
         path = Path(tempfile.gettempdir(), "exactfried-laws", f"{name}.npy")

@@ -65,12 +65,12 @@ def test_approximation_errors_take_the_range_and_designs_that_are_left_out():
     [
         (lambda: exactfried.pvalue(8.8, 5), "Give `t`, `k` and `b`"),
         (lambda: exactfried.pvalue([1, 2], 5, 3), "must be a number"),
-        (lambda: exactfried.pvalue(8.8, 5, 3, statistic="range"), "Unknown statistic"),
+        (lambda: exactfried.pvalue(8.8, 5, 3, statistic="median"), "Unknown statistic"),
         (lambda: exactfried.pvalue(rank_sums=7, b=3), "for each treatment"),
         (lambda: exactfried.critical_values(3, 4, 5), "between 0 and 1"),
         (lambda: exactfried.critical_values(3.5, 4), "whole number"),
         (lambda: exactfried.approximation_errors(40), "with `b`"),
-        (lambda: exactfried.approximation_errors(3, 4, "FL", statistic="range"), "are for T"),
+        (lambda: exactfried.approximation_errors(3, 4, "FL", statistic="range"), "Unknown approximation"),
     ],
 )
 def test_bad_arguments_are_named(call, words):

@@ -4,26 +4,32 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from exactfried.api.folders import named_or_provided, open_store
+from exactfried import statistics
+from exactfried.api.request import calling, named_or_provided
 from exactfried.core.exceptions import InputError
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Mapping
 
-    from exactfried.api.folders import Folder
-    from exactfried.approx.accuracy import ErrorRow
+    from exactfried.accuracy.errors import ErrorRow
+    from exactfried.api.distribution import Distribution
+    from exactfried.api.request import Folder
     from exactfried.core.design import Level
-    from exactfried.core.distribution import Distribution
-    from exactfried.inference.conditional import Conditional
-    from exactfried.inference.pairwise.range_table import NemenyiRow
+    from exactfried.statistics.complete import CompleteStatistic
 
     TailFunction = Callable[[Any, int, int], Any]
 
 
 def distribution(
-    k: int | None = None, b: int | None = None, *, data: Any = None, tables: Folder | None = None
+    k: int | None = None,
+    b: int | None = None,
+    *,
+    data: Any = None,
+    statistic: str = "t",
+    alternative: str | None = None,
+    tables: Folder | None = None,
 ) -> Distribution:
-    """The exact null distribution of T for `k` treatments and `b` blocks, or for the ties of `data`.
+    """The exact null distribution for `k` treatments and `b` blocks, or for the ties of `data`.
 
     Parameters
     ----------
@@ -32,21 +38,23 @@ def distribution(
     data
         In place of `k` and `b`: a table of blocks by treatments, as `friedman_test` takes it. The
         distribution is that of the tie-corrected T over all rearrangements within its blocks.
+    statistic, alternative
+        As for `critical_values`. The default is Friedman's T.
     tables
         A folder of further tables, made by `exactfried generate`.
 
     Returns
     -------
     Distribution
-        The attainable `values` with their integer `counts` out of `total`, and methods for p-values and
-        critical values.
+        The attainable `values`, and methods for p-values and critical values. Where counting is out of reach,
+        it comes from the Fourier engine, with an `error_bound`, and only asking for `counts` fails.
 
     Raises
     ------
     InputError
         If the design is invalid.
     OutOfReachError
-        If counting is predicted to exceed memory or 10 minutes.
+        If even that is predicted to exceed memory or 10 minutes.
 
     Notes
     -----
@@ -69,30 +77,29 @@ def distribution(
     >>> distribution(data=[[1, 1, 2], [3, 5, 5]]).counts
     [12, 24]
     """
+    from exactfried.api.distribution import Distribution
     from exactfried.core.design import Design
-    from exactfried.core.distribution import Distribution
-    from exactfried.core.law import IntegerLaw
-    from exactfried.engine.cost.recipes import IN_INTEGERS
+    from exactfried.null.distribution import NullDistribution
 
-    advice = "`exactfried generate` has no time limit, and `friedman_test` can give a labelled approximation."
+    kind = statistics.named(statistic, alternative)
     if data is not None:
-        given = _conditional(data, k, b, tables)
-        law, has_ties = given.law(IN_INTEGERS), given.has_ties
+        own = _given_the_ties(kind, data, k, b)
     elif k is None or b is None:
         raise InputError("Either k and b or data must be given.")
     else:
-        law, has_ties = open_store(tables).law(Design(k, b), IN_INTEGERS, advice), False
-    assert isinstance(law, IntegerLaw)
-    return Distribution(law, has_ties)
+        own = kind.untied(Design(k, b))
+    advice = "`exactfried generate` has no time limit, and `friedman_test` can give a labelled approximation."
+    with calling(tables) as settings:
+        return Distribution(NullDistribution(own, settings.advising(advice)))
 
 
-def _conditional(data: Any, k: Any, b: Any, tables: Folder | None) -> Conditional:
+def _given_the_ties(kind: type[CompleteStatistic], data: Any, k: Any, b: Any) -> CompleteStatistic:
     from exactfried.data.frames import read_pilot
-    from exactfried.inference.conditional import Conditional
+    from exactfried.inference.conditional import given_the_ties
 
     if k is not None or b is not None:
         raise InputError("The data have their own k and b, so leave those out.")
-    return Conditional(read_pilot(data), open_store(tables))
+    return given_the_ties(kind, read_pilot(data))
 
 
 def approximation_errors(
@@ -109,8 +116,9 @@ def approximation_errors(
     at: float | str | None = None,
     scale: float | None = None,
     statistic: str = "t",
+    alternative: str | None = None,
     tables: Folder | None = None,
-) -> list[ErrorRow] | list[NemenyiRow]:
+) -> list[ErrorRow]:
     """How far approximations are from the truth: one dictionary per design, level and approximation.
 
     Parameters
@@ -126,9 +134,9 @@ def approximation_errors(
         Evaluate at this T instead of at each critical value.
     scale
         Add the member F_S with this S.
-    statistic
-        "t", or "range" to measure Nemenyi's critical difference of rank sums. The range is computed, not
-        looked up, so there `k` is 3 to 6 and `b` is 2 to 20 by default.
+    statistic, alternative
+        As for `critical_values`. Statistics other than T's scales have the formula that books give, such as
+        Nemenyi's for the range. Their distributions are computed, so by default the designs are small.
     tables
         A folder of further tables, made by `exactfried generate`.
 
@@ -155,23 +163,17 @@ def approximation_errors(
     >>> round(row["critical_value"], 3), round(row["true_size"], 4), row["verdict"]
     (8.533, 0.0172, 'conservative')
     """
-    from exactfried.approx.accuracy import choose_approximations, measure
-    from exactfried.core.design import designs_of, read_choice, read_level, several
+    from exactfried.accuracy.approximations import Wanted
+    from exactfried.accuracy.errors import measure, measure_given
+    from exactfried.core.design import read_level, several
+    from exactfried.inference.conditional import ADVICE
 
-    store, levels = open_store(tables), [read_level(level) for level in several(alpha)]
-    ks, bs = (None if given is None else several(given) for given in (k, b))
-    if read_choice(statistic, ("t", "range"), "statistic") == "range":
-        from exactfried.inference.pairwise.range_table import nemenyi_rows
-
-        is_for_t = data is not None or at is not None or scale is not None
-        if is_for_t or str(approximations).lower() not in ("none", "nemenyi"):
-            raise InputError(
-                "`approximations`, `data`, `at` and `scale` are for T. Leave them out for the range."
+    kind, levels = statistics.named(statistic, alternative), [read_level(level) for level in several(alpha)]
+    wanted = Wanted(approximations, [] if scale is None else [scale])
+    with calling(tables) as settings:
+        if data is not None:
+            return measure_given(
+                _given_the_ties(kind, data, k, b), levels, wanted, settings.advising(ADVICE), at
             )
-        designs = designs_of(range(3, 7) if ks is None else ks, range(2, 21) if bs is None else bs)
-        return list(nemenyi_rows(store, designs, levels))
-    scales = [] if scale is None else [scale]
-    if data is not None:
-        return _conditional(data, k, b, tables).error_rows(levels, approximations, scales, at)
-    chosen = choose_approximations(store, approximations, scales)
-    return measure(store, named_or_provided(store.provided_designs(), ks, bs), levels, chosen, at)
+        ks, bs = (None if given is None else several(given) for given in (k, b))
+        return measure(kind, named_or_provided(kind, settings, ks, bs), levels, wanted, settings, at)

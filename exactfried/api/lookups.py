@@ -5,21 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from exactfried.api.folders import open_store
+from exactfried import statistics
+from exactfried.api.request import calling
 from exactfried.core.exceptions import InputError, warn
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Mapping, Sequence
     from fractions import Fraction
 
-    from exactfried.api.folders import Folder
-    from exactfried.core.critical import CriticalValue
-    from exactfried.core.design import Design, Level
-    from exactfried.core.law import Rule
-    from exactfried.inference.methods import Settings
-    from exactfried.inference.problems import Answer
-    from exactfried.report.tables.critical import Tabulated
-    from exactfried.tables.store import Store
+    from exactfried.api.request import Folder
+    from exactfried.core.design import Level
+    from exactfried.inference.lookup import Lookup
+    from exactfried.null.settings import Settings
+    from exactfried.report.tables.values import CriticalTable
+    from exactfried.statistics.complete import CompleteStatistic
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,9 +31,9 @@ class PValueResult:
 
     k: int
     b: int
-    statistic: float  # T or W, as it was read
-    t: float
-    kendall_w: float
+    statistic: float  # as it was read
+    t: float | None  # This and the next are None unless the statistic is another scale of T.
+    kendall_w: float | None
     pvalue: float
     log_pvalue: float
     method: str
@@ -68,6 +67,7 @@ def pvalue(
     *,
     rank_sums: Iterable[float] | None = None,
     statistic: str = "t",
+    alternative: str | None = None,
     method: str = "exact",
     resamples: int | None = None,
     precision: float | None = None,
@@ -85,7 +85,9 @@ def pvalue(
     rank_sums
         The treatments' rank sums, in place of `t` and `k`.
     statistic
-        "t" for Friedman's T, or "w" for Kendall's W.
+        Which it is, as for `critical_values`.
+    alternative : {"two-sided", "greater", "less"}, optional
+        For "pair" and "control": one side, or by default both.
     method, resamples, precision, rng
         As in `friedman_test`, except that the method is "exact" by default.
     tables
@@ -115,19 +117,20 @@ def pvalue(
     >>> pvalue(rank_sums=[3, 6, 9], b=3).pvalue_fraction
     Fraction(1, 36)
     """
-    from exactfried.core.design import read_choice
-    from exactfried.inference.methods import Settings
     from exactfried.report.lookups import lookup_record
 
     if b is None or (rank_sums is None and (t is None or k is None)):
         raise InputError("Give `t`, `k` and `b`; or `rank_sums` and `b`.")
-    as_w = read_choice(statistic, ("t", "w"), "statistic") == "w"
-    settings = Settings.of(open_store(tables, remember=True), method, resamples, rng, precision)
-    design, found = look_up(t, k, b, rank_sums, as_w, settings)
-    if rank_sums is None and found.pvalue.method == "exact":  # Its notes say how `t` was read.
-        for note in found.pvalue.notes:
-            warn(note)
-    record = lookup_record(design, found, as_w)
+    kind = statistics.named(statistic, alternative)
+    with calling(tables, remember=True) as settings:
+        found = look_up_given(
+            kind, t, k, b, rank_sums, settings.asking(kind, method, resamples, rng, precision)
+        )
+    # The notes of an exact answer say how `t` was read, and which options were not used.
+    notes = found.pvalue.notes if found.pvalue.method == "exact" else ()
+    for doubt in dict.fromkeys(one for one in (*notes, *found.pvalue.warnings) if one not in found.asides):
+        warn(doubt)
+    record = lookup_record(found)
     # JSON holds some of these as text.
     return PValueResult(**{name: getattr(found.pvalue, name, value) for name, value in record.items()})
 
@@ -138,6 +141,7 @@ def critical_values(
     alpha: Level | Iterable[Level] = (0.1, 0.05, 0.01),
     *,
     statistic: str = "t",
+    alternative: str | None = None,
     rule: str = "conservative",
     method: str = "exact",
     tables: Folder | None = None,
@@ -149,11 +153,15 @@ def critical_values(
     k, b, alpha
         One value or several: the numbers of treatments and of blocks, and the level.
     statistic
-        "t" for Friedman's T, "w" for Kendall's W, or "range" for critical differences of rank sums.
+        "t" for Friedman's T, "w" for Kendall's W, "range" for critical differences of rank sums, or any other
+        that `exactfried table --help` lists.
+    alternative : {"two-sided", "greater", "less"}, optional
+        For "pair" and "control": one side, or by default both.
     rule
         "conservative" for a size of at most alpha, or "nearest" for the size closest to alpha.
     method
-        "exact"; "auto", which approximates the designs that are costly to compute; or "lattice".
+        "exact"; "auto", which approximates the designs that are costly to compute; or "lattice",
+        "expansion" or "monte-carlo".
     tables
         A folder of further tables, made by `exactfried generate`.
 
@@ -176,57 +184,65 @@ def critical_values(
     >>> [(row["b"], row["critical_value"]) for row in critical_values(3, range(2, 5), 0.05)]
     [(2, None), (3, 6.0), (4, 6.5)]
     """
-    from exactfried.core.design import designs_of, read_choice, read_level, several
-    from exactfried.core.law import RULES
-    from exactfried.report.lookups import list_records
-    from exactfried.report.tables.critical import TABULATED
+    from exactfried.core.design import designs_of, read_level, several
+    from exactfried.report.tables.lists import list_records
 
     designs, levels = designs_of(several(k), several(b)), list(dict.fromkeys(map(read_level, several(alpha))))
-    tabulated, chosen_rule = read_choice(statistic, TABULATED, "statistic"), read_choice(rule, RULES, "rule")
-    cells = find_cells(open_store(tables), designs, levels, chosen_rule, method, tabulated) if levels else []
-    if doubtful := [cell.design for cell in cells if cell.validated is False]:
-        warn(
-            f"For {doubtful[0]}, and wherever `validated` is False, the lattice method is outside its range."
+    with calling(tables) as settings:
+        table = critical_table(
+            statistics.named(statistic, alternative), designs, levels, rule, method, settings
         )
-    return list_records(cells, tabulated)
+    if doubtful := next((cell for cell in table.cells if cell.validated is False), None):
+        warn(
+            f"For {doubtful.design}, and wherever `validated` is False, "
+            f"the {doubtful.method} method is outside its range."
+        )
+    return list_records(table)
 
 
-def look_up(
-    value: Any, k: int | None, b: int, rank_sums: Iterable[Any] | None, as_w: bool, settings: Settings
-) -> tuple[Design, Answer]:
+def look_up_given(
+    kind: type[CompleteStatistic],
+    value: Any,
+    k: int | None,
+    b: int,
+    rank_sums: Iterable[Any] | None,
+    settings: Settings,
+) -> Lookup:
     """The answer for a typed statistic or else for rank sums, for the command and the function alike."""
     from exactfried.core.design import Design
     from exactfried.core.rank_sums import NO_TIES, read_rank_sums
-    from exactfried.core.typed import parse_statistic
-    from exactfried.inference.methods import answer
-    from exactfried.inference.problems.observed import TypedStatistic
+    from exactfried.core.typed import Typed
+    from exactfried.inference.lookup import look_up
+    from exactfried.statistics.reading import read_typed
 
     if rank_sums is None:
         assert k is not None
-        design = Design(k, b)
-    elif value is not None:
+        statistic = kind.untied(Design(k, b))
+        return look_up(statistic, read_typed(statistic, value), settings)
+    if value is not None:
         raise InputError("Give the statistic or the rank sums, not both.")
-    else:
-        design, t = read_rank_sums(rank_sums, k, b)
-        value = t / design.maximum if as_w else t
-    found = answer(TypedStatistic(design, parse_statistic(value, design, as_w), as_w), settings)
-    for doubt in found.pvalue.warnings:
-        warn(doubt)
-    return design, found if rank_sums is None else found.noting(NO_TIES)
+    statistic, multiple = kind.of_rank_sums(*read_rank_sums(rank_sums, k, b))
+    found = look_up(statistic, Typed.exactly(multiple * statistic.unit), settings)
+    return found._replace(pvalue=found.pvalue.noting(NO_TIES), asides=[NO_TIES])
 
 
-def find_cells(
-    store: Store,
+def critical_table(
+    kind: type[CompleteStatistic],
     designs: Mapping[int, Sequence[int]],
     levels: Sequence[Fraction],
-    rule: Rule,
+    rule: str,
     method: str,
-    statistic: Tabulated,
-) -> list[CriticalValue]:
+    settings: Settings,
+) -> CriticalTable:
+    """For the command and the function alike."""
     from exactfried.core.design import read_choice
-    from exactfried.inference import critical_table
+    from exactfried.core.law import RULES
+    from exactfried.null.grid import NullGrid
+    from exactfried.report.tables.values import CriticalTable
 
-    chosen = read_choice(method, ("exact", "auto", "lattice"), "method")
-    return critical_table.critical_values(
-        store, designs, levels, rule, chosen, "range" if statistic == "range" else "spread"
+    chosen = read_choice(method, ("exact", "auto", "lattice", "expansion", "monte-carlo"), "method")
+    advice = "`--method auto` gives the whole table, and marks the cells that are not exact."
+    grid = NullGrid(kind, designs, settings.asking(kind, chosen).advising(advice))
+    return CriticalTable(
+        kind, chosen_rule := read_choice(rule, RULES, "rule"), grid.critical(levels, chosen_rule)
     )

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from exactfried.api.folders import open_store
+from exactfried.api.request import calling
 from exactfried.core.exceptions import warn
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from exactfried.api.folders import Folder
+    from exactfried.api.request import Folder
     from exactfried.core.design import Level
     from exactfried.planning.pilot import Pilot
     from exactfried.planning.result import PowerResult
@@ -104,7 +104,8 @@ def power(
     if b is None:
         raise TypeError("power() needs the number of blocks, b.")
     request = Request(shifts, _pilot(pilot), sd, population, levels, cuts, alpha, test, scale, resamples, rng)
-    result = Plan(request, method, open_store(tables)).power(b)
+    with calling(tables) as settings:
+        result = Plan(request, method, settings.store).power(b)
     warn_of_doubts(request, [result])
     return result
 
@@ -159,7 +160,8 @@ def sample_size(
     from exactfried.planning.plan import Plan, Request, warn_of_doubts
 
     request = Request(shifts, _pilot(pilot), sd, population, levels, cuts, alpha, test, scale, resamples, rng)
-    result = Plan(request, method, open_store(tables)).sample_size(power)
+    with calling(tables) as settings:
+        result = Plan(request, method, settings.store).sample_size(power)
     warn_of_doubts(request, [result])
     return result
 

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
-from exactfried.api.folders import open_store
+from exactfried.api.request import calling
 from exactfried.api.testing import NAN_POLICIES
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from exactfried.api.folders import Folder
+    from exactfried.api.request import Folder
     from exactfried.inference.stack import FriedmanResults
 
 
@@ -52,7 +51,8 @@ def friedman_tests(
     Raises
     ------
     ValueError
-        If the array is not as described, or the tests are predicted to take over 10 minutes.
+        If the array is not as described, or one table's test is predicted to take over 10 minutes.
+        If all together will, a warning says so at once, and the work goes on.
 
     Notes
     -----
@@ -68,13 +68,13 @@ def friedman_tests(
     """
     from exactfried.core.design import read_choice
     from exactfried.core.exceptions import InputError, warn
+    from exactfried.core.progress import listening
     from exactfried.data.stacks import Stack
-    from exactfried.inference.methods import Settings
     from exactfried.inference.stack import StackTest
     from exactfried.inference.stacked_ranks import StackedRanks
     from exactfried.report.progress_bar import progress_bar
+    from exactfried.statistics.friedman import Friedman
 
-    settings = Settings.of(open_store(tables, remember=True), method, None, rng)
     if str(nan_policy).lower() == "last":
         raise InputError(
             'nan_policy="last" is for friedman_test. To rank missing values last here, make them inf if low '
@@ -89,8 +89,11 @@ def friedman_tests(
             f"Nearly equal values are ranked as different, such as {one!s} and {other!s} "
             f"in {stack.name(table)}. To tie them, round x."
         )
-    test = StackTest(ranks, settings)
-    with progress_bar(_QUIET_SECONDS) if progress else nullcontext():
+    with (
+        calling(tables, remember=True) as settings,
+        progress_bar(_QUIET_SECONDS) if progress else listening(None),
+    ):
+        test = StackTest(ranks, settings.asking(Friedman, method, rng=rng))
         results = test.run(stack.shape, stack.with_holes())
     for doubt, table in list(test.doubts.items())[:_MOST_WARNINGS]:
         warn(f"For {stack.name(table)}, and perhaps others: {doubt}")

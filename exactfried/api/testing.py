@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, overload
 
-from exactfried.api.folders import open_store
+from exactfried.api.request import calling
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from exactfried.api.folders import Folder
+    from exactfried.api.request import Folder
     from exactfried.api.result import FriedmanResult, GroupResults
     from exactfried.core.design import Level
     from exactfried.data.options import MissingPolicy
@@ -37,6 +37,7 @@ def friedman_test(
 def friedman_test(  # type: ignore[misc]  # The overloads leave the options to this signature.
     *samples: Any,
     method: str = "auto",
+    statistic: str | None = None,
     alpha: Level = 0.05,
     nan_policy: str = "raise",
     digits: int | None = None,
@@ -67,9 +68,12 @@ def friedman_test(  # type: ignore[misc]  # The overloads leave the options to t
     *samples
         One table with a row per block and a column per treatment (an array, nested lists, a mapping of
         columns, or a pandas or Polars frame), or one sample per treatment.
-    method : {"auto", "exact", "lattice", "monte-carlo", "annealing", "chi2", "FR", "FM", "FL"}
+    method : {"auto", "exact", "lattice", "expansion", "monte-carlo", "annealing", "chi2", "FR", "FM", "FL"}
         "auto" is exact where that takes up to about 15 s. The result names the method that was used.
+        "expansion" is for the range test's pairs.
         "FR" is also known as "iman-davenport", "FM" as "kendall-babington-smith", and "FL" as "jan-shieh".
+    statistic
+        The test's statistic: "t" by default, and "page" with `trend`. docs/data.md lists the others.
     alpha
         The level at which the result's `rejects` fields are decided.
     nan_policy : {"raise", "omit", "skillings-mack", "last"}
@@ -142,20 +146,18 @@ def friedman_test(  # type: ignore[misc]  # The overloads leave the options to t
     (4.667, 0.1944)
     """
     from exactfried.api.result import FriedmanResult, GroupResults
-    from exactfried.core.design import read_choice, read_level
+    from exactfried.core.design import read_choice
     from exactfried.core.exceptions import InputError, warn
     from exactfried.data.frames import read_objects
     from exactfried.data.options import Layout, as_list
-    from exactfried.inference.friedman import run_test
     from exactfried.inference.groups import run_groups
-    from exactfried.inference.methods import Settings
     from exactfried.inference.pairwise.posthoc import Request
+    from exactfried.inference.testing import Plan
 
     if isinstance(trend, set | frozenset | bool):
         raise InputError("trend states an order. Give it as a list of the treatments, lowest first.")
     order = trend if trend is None or isinstance(trend, str) else as_list(trend)
-    store, level = open_store(tables, remember=True), read_level(alpha)
-    settings = Settings.of(store, method, resamples, rng, precision, has_trend=trend is not None)
+    plan = Plan.of(statistic, alpha, digits, Request.of(pairwise, posthoc, control), order)
     layout = Layout(
         block=block,
         treatment=treatment,
@@ -170,10 +172,9 @@ def friedman_test(  # type: ignore[misc]  # The overloads leave the options to t
         names=names,
         best=None if best is None else read_choice(best, ("high", "low"), "best"),
     )
-    groups, pairs = read_objects(samples, layout), Request.of(pairwise, posthoc, control)
-    results = run_groups(
-        groups, lambda table, how: run_test(table, how, level, digits, pairs, order)[0], settings, level
-    )
+    with calling(tables, remember=True) as settings:
+        settings = settings.asking(plan.kind, method, resamples, rng, precision)
+        results = run_groups(read_objects(samples, layout), plan, settings)
     doubts = [f"Group {one.group!r} was not tested. {one.error}" for one in results if one.error]
     for one in results:
         doubts += [doubt if one.group is None else f"Group {one.group!r}: {doubt}" for doubt in one.warnings]

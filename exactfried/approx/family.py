@@ -71,7 +71,10 @@ class Approximation:
 
     def rejects(self, design: Design, t: Any, alpha: float) -> Array:
         """The one rule for tests, true sizes and power: the statistic strictly exceeds its quantile."""
-        return np.asarray(t > self.threshold(design, alpha) * (1 + _EQUAL))
+        return np.asarray(t > (threshold := self.threshold(design, alpha)) + abs(threshold) * _EQUAL)
+
+    def log_tails(self, design: Design, t: Floats) -> Floats:
+        return np.array([self.log_tail(design, one) for one in t.tolist()])
 
     def log_tail(self, design: Design, t: float) -> float:
         tail = float(self.tails(design, np.array([t]))[0])

@@ -6,6 +6,7 @@ others, so with ties each point counts by the probability of its parities.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -15,7 +16,6 @@ import numpy as np
 
 from exactfried.core.arrays import Floats, Ints
 from exactfried.core.design import Design, Whole
-from exactfried.core.typed import Typed, read_among
 from exactfried.engine.scores import spread
 
 _MOST_COUNTED_TREATMENTS = 32
@@ -92,19 +92,14 @@ def countable_shells(k: int) -> int:
     return int(6e5 / k ** (4 / 3)) if k <= _MOST_COUNTED_TREATMENTS else 0
 
 
-def read_on_lattice(design: Design, typed: Typed) -> float:
-    """The T that was meant, by the rule for typed statistics, with all occupied shells as attainable."""
+def occupied(design: Design, spreads: range) -> Sequence[int]:
+    """Those of these spreads whose shells are not known to be empty, without ties."""
     lattice = Shells.untied(design)
-    origin, step = lattice.origin, lattice.step
-    if typed.last_digit > 1000 * step:  # Many values round to it.
-        return typed.value
-    nearest, reach = round((typed.value - origin) / step), int(typed.last_digit / step) + 2
-    shells = np.arange(-min(nearest, reach), reach + 1) + float(nearest)
-    if shells[-1] < countable_shells(design.k):
-        shells = shells[lattice.first_counts(int(shells[-1]) + 1)[shells.astype(int)] > 0]
-    values = origin + step * shells
-    reading = read_among(values, typed)
-    return float(values[reading.position]) if reading.rounded else typed.value
+    shells = [(one - lattice.least_spread) // (2 * design.k) for one in spreads]
+    if not shells or shells[-1] >= countable_shells(design.k):
+        return spreads
+    counts = lattice.first_counts(shells[-1] + 1)
+    return [one for one, shell in zip(spreads, shells, strict=True) if counts[shell]]
 
 
 def odd_sums_law(k: int, blocks_by_odd_scores: Ints) -> Floats:

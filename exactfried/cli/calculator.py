@@ -26,14 +26,14 @@ def calculator(
       exactfried calculator --out friedman.html
     """
     from exactfried.core.atomic import write_whole
+    from exactfried.core.words import designs_text
     from exactfried.report.calculator.build import build_calculator
-    from exactfried.tables.reach import designs_text
 
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The page's name must end in .html, and {quoted(out.name)} does not.")
     designs = options.read_designs(k, b)
-    with working(tables) as store:
-        page = build_calculator(store, designs)
+    with working(tables) as settings:
+        page = build_calculator(settings, designs)
     write_whole(out, content := page.html.encode())
     if style == "json":
         print_json({"file": str(out), "bytes": len(content), "exact": page.exact, "sampled": page.sampled})

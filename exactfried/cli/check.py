@@ -34,6 +34,7 @@ def check(
     """
     from exactfried.core import budget, progress
     from exactfried.generation.check import blocks_in, differences, faults_in
+    from exactfried.null.supply import compute
     from exactfried.tables.format import TableFile
 
     if (k or b) and not recompute:
@@ -48,15 +49,15 @@ def check(
     rebuilds = _rebuilds(files, k, b) if recompute else []
     if recompute and not rebuilds and not faults:
         raise InputError("These tables hold none of the designs to rebuild. Choose others with -k and -b.")
-    budget.admit(
+    budget.Budget().check(
         [recipe for _, recipe in rebuilds], "Computing these again", "Choose fewer designs with -k and -b."
     )
-    with working() as store:
+    with working():
         for done, file in enumerate(files):
             progress.report("Checking", done / len(files))
             faults += [f"{file.path}: {fault}." for fault in faults_in(file)]
         for file, recipe in rebuilds:
-            for law in store.compute(recipe):
+            for law in compute(recipe):
                 if found := differences(file, law):
                     faults.append(
                         f"{file.path}: {law.design}, computed again, differs in its {', '.join(found)}."

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from exactfried.null.settings import Settings
 from exactfried.report.progress_bar import progress_bar, tell
 
 if TYPE_CHECKING:
     from exactfried.report.formats.grid import Grid
-    from exactfried.tables.store import Store
 
 __all__ = ["print_json", "print_table", "progress_bar", "tell", "working"]
 
@@ -35,9 +35,9 @@ def print_table(
 
 
 @contextmanager
-def working(tables: Sequence[Path] | None = None) -> Iterator["Store"]:
-    """The tables, with a progress bar for whatever must be computed."""
+def working(tables: Sequence[Path] | None = None) -> Iterator[Settings]:
+    """The command's tables and budget, with a progress bar for whatever must be computed."""
     from exactfried.tables.store import Store
 
     with progress_bar():
-        yield Store(tables or ())
+        yield Settings(Store(tables or ()))

@@ -1,4 +1,3 @@
-import math
 from typing import TYPE_CHECKING, Annotated
 
 from exactfried.cli import options
@@ -6,7 +5,7 @@ from exactfried.cli.console import print_json, print_table, tell, working
 from exactfried.cli.options import option
 from exactfried.cli.outputs import protect_inputs
 from exactfried.cli.reading import ReadOptions
-from exactfried.core.exceptions import InputError, OutOfReachError
+from exactfried.core.exceptions import InputError
 
 if TYPE_CHECKING:
     from exactfried.data.table import Table
@@ -14,7 +13,6 @@ if TYPE_CHECKING:
 Data = Annotated[
     str | None, option("A table, in place of -k and -b: use the distribution given its ties.", metavar="FILE")
 ]
-_MOST_ROWS = 2_000_000
 
 
 def given_table(data: str | None, reading: ReadOptions, k: object, b: object) -> "Table | None":
@@ -37,7 +35,8 @@ def dist(
     b: Annotated[int | None, option("The number of blocks.", "-b")] = None,
     data: Data = None,
     plot: options.Plot = None,
-    statistic: options.StatisticOption = options.Statistic.t,
+    statistic: options.StatisticOption = "t",
+    alternative: options.AlternativeOption = None,
     tables: options.Tables = None,
     style: options.TableFormatOption = options.TableFormat.text,
     reading: ReadOptions,
@@ -49,57 +48,28 @@ def dist(
       exactfried dist -k 5 -b 10 --plot distribution.png
       exactfried dist --data scores.csv
     """
-    from exactfried.core import budget
+    from exactfried import statistics
     from exactfried.core.design import Design
-    from exactfried.core.law import IntegerLaw
-    from exactfried.engine.cost.recipes import WHOLE_LAW, Need
-    from exactfried.engine.cost.sizes import Layers
-    from exactfried.engine.scores import Blocks
-    from exactfried.report.tables.critical import law_grid, law_records
-    from exactfried.tables.shipped import FOURIER_TAIL
+    from exactfried.inference import conditional
+    from exactfried.null.distribution import NullDistribution
+    from exactfried.report.tables.distribution import law_document, law_grid, law_records
 
     protect_inputs([plot], data, tables)
-    table, as_w, given = given_table(data, reading, k, b), statistic == "w", None
-    with working(tables) as store:
-        if table:
-            from exactfried.inference.conditional import Conditional
-
-            given = Conditional(table, store)
-            design, blocks = given.design, given.blocks
-        elif k is None or b is None:
-            raise InputError("Give -k and -b, or --data.")
-        else:
-            design, blocks = Design(k, b), Blocks.untied(k, b)
-        # Larger K are out of reach first.
-        if design.k <= 3 and blocks and blocks.b > 1 and Layers(blocks).count_values([blocks.b]) > _MOST_ROWS:
-            instead = "test" if given else "pvalue or table"
-            raise OutOfReachError(
-                f"{design} has over {_MOST_ROWS:,} values, too many to list. Use {instead}."
-            )
-        need = WHOLE_LAW
-        if blocks and blocks.b > 1 and budget.refusal([store.cost_of(blocks, need)]):
-            need = Need(log_least_tail=math.log(FOURIER_TAIL))  # The body may still be within reach.
-        law = (
-            given.law(need) if given else store.law(design, need, "`exactfried generate` has no time limit.")
-        )
-    has_ties = bool(given and given.has_ties)
+    kind, table = statistics.named(statistic, alternative), given_table(data, reading, k, b)
+    if table:
+        own, advice = conditional.given_the_ties(kind, table), conditional.ADVICE
+    elif k is None or b is None:
+        raise InputError("Give -k and -b, or --data.")
+    else:
+        own, advice = kind.untied(Design(k, b)), "`exactfried generate` has no time limit."
+    with working(tables) as settings:
+        law = NullDistribution(own, settings.advising(advice)).body()
     if plot:
         from exactfried.report.formats import canvas
         from exactfried.report.tables.figure import law_figure
 
-        canvas.save(law_figure(law, as_w, has_ties), plot)
+        canvas.save(law_figure(own, law), plot)
     if style == "json":
-        total = law.total if isinstance(law, IntegerLaw) else None
-        label = {"method": "exact", "arithmetic": law.arithmetic, "total": total, "complete": law.complete}
-        print_json(
-            {
-                "k": design.k,
-                "b": design.b,
-                **label,
-                "has_ties": has_ties,
-                "error_bound": law.error or None,
-                "distribution": law_records(law, as_w),
-            }
-        )
+        print_json(law_document(own, law))
     else:
-        print_table(style, lambda: law_records(law, as_w), lambda: law_grid(law, as_w, has_ties))
+        print_table(style, lambda: law_records(own, law), lambda: law_grid(own, law))

@@ -1,13 +1,16 @@
 from collections.abc import Callable
-from enum import StrEnum
-from typing import Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from exactfried.cli import options
 from exactfried.cli.console import print_table, working
 from exactfried.cli.dist import Data, given_table
 from exactfried.cli.options import option
 from exactfried.cli.reading import ReadOptions
-from exactfried.core.exceptions import InputError, OutOfReachError, warn
+from exactfried.core.exceptions import OutOfReachError, warn
+from exactfried.null.settings import Settings
+
+if TYPE_CHECKING:
+    from exactfried.statistics.complete import CompleteStatistic
 
 Rows = TypeVar("Rows")
 SomeKs = Annotated[
@@ -18,18 +21,14 @@ SomeBs = Annotated[
 ]
 
 
-class Approximated(StrEnum):
-    t = "t"
-    range = "range"
-
-
-def chosen_designs(provided: dict[int, list[int]], ks: str | None, bs: str | None) -> dict[int, list[int]]:
-    """What is named. A range that is left out stands for all that has exact counts."""
-    from exactfried.api.folders import named_or_provided
+def chosen_designs(
+    kind: "type[CompleteStatistic]", settings: Settings, ks: str | None, bs: str | None
+) -> dict[int, list[int]]:
+    from exactfried.api.request import named_or_provided
 
     treatments = options.read_numbers(ks, "-k") if ks else None
     blocks = options.read_numbers(bs, "-b") if bs else None
-    return named_or_provided(provided, treatments, blocks, ("-k", "-b"))
+    return named_or_provided(kind, settings, treatments, blocks, ("-k", "-b"))
 
 
 @options.with_options(reading=ReadOptions)
@@ -39,14 +38,12 @@ def errors(
     b: SomeBs = None,
     data: Data = None,
     alpha: options.Alphas = options.DEFAULT_LEVELS,
-    at: Annotated[str | None, option("Evaluate at this T, not at the critical values.", metavar="C")] = None,
+    at: Annotated[
+        str | None, option("Evaluate at this value, not at the critical values.", metavar="C")
+    ] = None,
     scale: Annotated[list[float] | None, option("Add the member F_S with this S.", metavar="S")] = None,
-    statistic: Annotated[
-        Approximated,
-        option(
-            "T, or the range of the rank sums: Nemenyi's critical difference, by default at -k 3-6 -b 2-20."
-        ),
-    ] = Approximated.t,
+    statistic: options.StatisticOption = "t",
+    alternative: options.AlternativeOption = None,
     skip_unreachable: Annotated[
         bool, option("Leave out the designs that are beyond exact reach.", "--skip-unreachable")
     ] = False,
@@ -56,7 +53,8 @@ def errors(
 ) -> None:
     """How far each approximation is from the exact distribution.
 
-    They are chi2, FR (Iman-Davenport), FM (Kendall-Babington Smith), FL (Jan-Shieh) and lattice.
+    For T they are chi2, FR (Iman-Davenport), FM (Kendall-Babington Smith), FL (Jan-Shieh) and lattice.
+    Any other statistic has the large-sample formula that books give, and by default -k 3-6 -b 2-20.
 
     \b
     Examples:
@@ -64,41 +62,30 @@ def errors(
       exactfried errors -k 3 -b 10-20 --statistic range
       exactfried errors --data scores.csv
     """
-    from exactfried.approx.accuracy import choose_approximations, measure
+    from exactfried import statistics
+    from exactfried.accuracy.approximations import Wanted
+    from exactfried.accuracy.errors import measure, measure_given
+    from exactfried.inference import conditional
     from exactfried.report.accuracy.error_tables import errors_grid
 
     levels, table = options.read_levels(alpha), given_table(data, reading, k, b)
-    if statistic == "range":
-        from exactfried.inference.pairwise.range_table import nemenyi_rows
-        from exactfried.report.tables.range_tables import nemenyi_grid
-
-        if at is not None or scale or table:
-            raise InputError("--data, --at and --scale are for T. Leave them out for the range.")
-        with working(tables) as store:
-            designs = options.read_designs(k or "3-6", b or "2-20")
-            found = _within_reach(
-                lambda own: list(nemenyi_rows(store, own, levels)), designs, skip_unreachable
-            )
-        print_table(style, lambda: found, lambda: nemenyi_grid(found))
-        return
-    with working(tables) as store:
+    kind, wanted = statistics.named(statistic, alternative), Wanted(None, scale or ())
+    with working(tables) as settings:
         if table:
-            from exactfried.inference.conditional import Conditional
-
-            rows = Conditional(table, store).error_rows(levels, None, scale or (), at)
+            own = conditional.given_the_ties(kind, table)
+            rows = measure_given(own, levels, wanted, settings.advising(conditional.ADVICE), at)
         else:
-            designs = chosen_designs(store.provided_designs(), k, b)
-            chosen = choose_approximations(store, None, scale or ())
+            designs = chosen_designs(kind, settings, k, b)
             rows = _within_reach(
-                lambda own: measure(store, own, levels, chosen, at), designs, skip_unreachable
+                lambda own: measure(kind, own, levels, wanted, settings, at), designs, skip_unreachable
             )
-    print_table(style, lambda: rows, lambda: errors_grid(rows, at is not None))
+    print_table(style, lambda: rows, lambda: errors_grid(rows, kind, at is not None))
 
 
 def _within_reach(
     measure: Callable[[dict[int, list[int]]], Rows], designs: dict[int, list[int]], skip: bool
 ) -> Rows:
-    from exactfried.tables.reach import designs_text
+    from exactfried.core.words import designs_text
 
     try:
         return measure(designs)

@@ -4,17 +4,18 @@ import functools
 import inspect
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import quoted
-from exactfried.inference.methods import methods_help
+from exactfried.null.settings import methods_help
+from exactfried.statistics import ALTERNATIVES, STATISTICS, TESTED
 
 FIGURE_KINDS = ("png", "svg", "pdf")
 
@@ -32,9 +33,14 @@ class TableFormat(StrEnum):
     latex = "latex"
 
 
-class Statistic(StrEnum):
-    t = "t"
-    w = "w"
+if TYPE_CHECKING:  # The members come from the list of statistics, and are strings.
+    StatisticName = str
+    TestName = str
+    Alternative = str
+else:
+    StatisticName = StrEnum("StatisticName", {name: name for name in STATISTICS})
+    TestName = StrEnum("TestName", {name: name for name in TESTED})
+    Alternative = StrEnum("Alternative", {name: name for name in ALTERNATIVES})
 
 
 class Best(StrEnum):
@@ -51,6 +57,10 @@ class Missing(StrEnum):
 
 def option(text: str, *names: str, **settings: Any) -> Any:
     return typer.Option(*names, help=text, case_sensitive=False, **settings)
+
+
+def statistics_help(names: Iterable[str]) -> str:
+    return "; ".join(f"{name} is {STATISTICS[name].meaning}" for name in names) + "."
 
 
 def _figure_path(path: Path | None) -> Path | None:
@@ -76,7 +86,10 @@ Alpha = Annotated[str, option("The significance level.", metavar="LEVEL")]
 Alphas = Annotated[str, option("Significance levels, separated by commas.", metavar="LEVELS")]
 FormatOption = Annotated[Format, option("How to print the result.", "--format")]
 TableFormatOption = Annotated[TableFormat, option("How to print the result.", "--format")]
-StatisticOption = Annotated[Statistic, option("Friedman's T, or Kendall's W = T / (B (K-1)).", "--statistic")]
+StatisticOption = Annotated[StatisticName, option(statistics_help(STATISTICS), "--statistic", metavar="NAME")]
+AlternativeOption = Annotated[
+    Alternative | None, option("For pair and control: both sides (the default), or one.", "--alternative")
+]
 Tables = Annotated[list[Path] | None, option("A folder of further tables, made by generate.", metavar="DIR")]
 Plot = Annotated[
     Path | None, option("Draw a figure (png, svg or pdf).", metavar="FILE", callback=_figure_path)

@@ -95,10 +95,10 @@ def _answer(
     from exactfried.report.planning.plans import plan_text
 
     request, methods, answers, refusals = _request(given, reading), _methods(given), [], []
-    with working(given.tables) as store:
+    with working(given.tables) as settings:
         for method in methods:
             is_scaled = len(methods) == 1 or method in SCALED_METHODS
-            plan = Plan(request if is_scaled else replace(request, scale=None), method, store)
+            plan = Plan(request if is_scaled else replace(request, scale=None), method, settings.store)
             try:
                 answers.append((plan, ask(plan)))
             except InputError as error:  # Side by side, one method's failure need not hide the others.

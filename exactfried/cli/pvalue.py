@@ -19,7 +19,8 @@ def pvalue(
         str | None, option("The treatments' rank sums, in place of the statistic.", metavar="SUMS")
     ] = None,
     method: options.Method = "exact",
-    statistic: options.StatisticOption = options.Statistic.t,
+    statistic: options.StatisticOption = "t",
+    alternative: options.AlternativeOption = None,
     resamples: options.Resamples = None,
     precision: options.Precision = None,
     seed: options.Seed = None,
@@ -33,18 +34,24 @@ def pvalue(
       exactfried pvalue -k 5 -b 3 8.8
       exactfried pvalue --rank-sums 14,22,31,33 -b 10
     """
-    from exactfried.api.lookups import look_up
-    from exactfried.inference.methods import Settings
+    from exactfried import statistics
+    from exactfried.api.lookups import look_up_given
+    from exactfried.core.exceptions import warn
     from exactfried.report.lookups import lookup_record, lookup_text
 
     if rank_sums is None and value is None:
         raise InputError("Give the statistic, such as 8.8, or --rank-sums.")
     if rank_sums is None and k is None:
         raise InputError("Give the number of treatments with -k.")
-    with working(tables) as store:
-        settings = Settings.of(store, method, resamples, seed, precision)
-        design, found = look_up(value, k, b, rank_sums, statistic == "w", settings)
+    kind = statistics.named(statistic, alternative)
+    with working(tables) as settings:
+        found = look_up_given(
+            kind, value, k, b, rank_sums, settings.asking(kind, method, resamples, seed, precision)
+        )
+    for doubt in found.pvalue.warnings:
+        if doubt not in found.pvalue.notes:  # Those stand in the result already.
+            warn(doubt)
     if style == "json":
-        print_json(lookup_record(design, found, statistic == "w"))
+        print_json(lookup_record(found))
     else:
-        print(lookup_text(design, found, statistic == "w"))
+        print(lookup_text(found))

@@ -32,13 +32,14 @@ def report(
     from exactfried.core.design import read_choice
     from exactfried.report.accuracy.document import build_page
     from exactfried.report.formats import canvas
+    from exactfried.statistics.friedman import Friedman
 
     levels, kind = options.read_levels(alpha), read_choice(kind, options.FIGURE_KINDS, "figure format")
     protect_inputs([out], tables=tables)
     written = [out]
-    with working(tables) as store:
-        designs = chosen_designs(store.provided_designs(), k, b)
-        page = build_page(store, designs, levels)
+    with working(tables) as settings:
+        designs = chosen_designs(Friedman, settings, k, b)
+        page = build_page(settings, designs, levels)
         write_whole(out, page.html.encode())
         for name, figure in page.figures.items() if figures else ():
             written.append(path := Path(figures or "", f"{name}.{kind}"))

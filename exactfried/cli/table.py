@@ -23,12 +23,6 @@ class Layout(StrEnum):
     grid = "grid"
 
 
-class Tabulated(StrEnum):
-    t = "t"
-    w = "w"
-    range = "range"
-
-
 def table(
     k: options.Ks = "3-6",
     b: options.Bs = "2-20",
@@ -39,12 +33,13 @@ def table(
     method: Annotated[
         str,
         option(
-            "exact; auto, which fills costly cells with marked approximations; or lattice.", metavar="NAME"
+            "exact; auto, which fills costly cells with marked approximations; "
+            "lattice, expansion or monte-carlo.",
+            metavar="NAME",
         ),
     ] = "exact",
-    statistic: Annotated[
-        Tabulated, option("Friedman's T, Kendall's W, or the range of the rank sums (critical differences).")
-    ] = Tabulated.t,
+    statistic: options.StatisticOption = "t",
+    alternative: options.AlternativeOption = None,
     layout: Annotated[
         Layout | None,
         option("list (the default) has a row for each design. grid, as in books, has B by K for each alpha."),
@@ -72,27 +67,27 @@ def table(
       exactfried table -k 3-10 -b 2-30,40,50,100 --layout grid --out appendix.tex
       exactfried table -k 3-10 -b 2-30 --out critical.xlsx
     """
-    from exactfried.api.lookups import find_cells
+    from exactfried import statistics
+    from exactfried.api.lookups import critical_table
     from exactfried.core.atomic import write_whole
-    from exactfried.core.design import read_choice
-    from exactfried.core.law import RULES
-    from exactfried.report.lookups import grid_file, list_text
-    from exactfried.report.tables.critical import TABULATED
+    from exactfried.report.tables.book.files import grid_file
+    from exactfried.report.tables.lists import list_text
 
     designs, levels = options.read_designs(k, b), options.read_levels(alpha)
-    chosen_rule, tabulated = read_choice(rule, RULES, "rule"), read_choice(statistic, TABULATED, "statistic")
     kind = _kind_of_output(out, style)
     if kind == "xlsx" and layout == "list":
         raise InputError(
             "A workbook holds a grid. Leave out --layout list, or write the list to a .csv file."
         )
     protect_inputs([out], tables=tables)
-    with working(tables) as store:
-        cells = find_cells(store, designs, levels, chosen_rule, method, tabulated)
+    with working(tables) as settings:
+        found = critical_table(
+            statistics.named(statistic, alternative), designs, levels, rule, method, settings
+        )
     if kind == "xlsx" or (layout == "grid" and kind != "json"):
-        content = grid_file(cells, tabulated, chosen_rule, sizes, kind)
+        content = grid_file(found, sizes, kind)
     else:
-        content = list_text(cells, tabulated, chosen_rule, kind)
+        content = list_text(found, kind)
     if out:
         write_whole(out, content if isinstance(content, bytes) else f"{content}\n".encode())
         print(f"Wrote {out}.")

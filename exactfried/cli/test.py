@@ -8,10 +8,12 @@ from exactfried.cli.console import print_json, tell, working
 from exactfried.cli.options import option
 from exactfried.cli.outputs import protect_inputs
 from exactfried.cli.reading import ReadOptions
+from exactfried.statistics import TESTED
 
 if TYPE_CHECKING:
     from exactfried.data.table import Table
     from exactfried.inference.outcome import Outcome
+    from exactfried.null.distribution import NullDistribution
 
 
 @options.with_options(reading=ReadOptions)
@@ -25,6 +27,10 @@ def test(
         ),
     ] = "-",
     method: options.Method = "auto",
+    statistic: Annotated[
+        options.TestName | None,
+        option(f"{options.statistics_help(TESTED)} By default t, or page with --trend.", metavar="NAME"),
+    ] = None,
     alpha: options.Alpha = "0.05",
     trend: Annotated[
         str | None,
@@ -88,14 +94,12 @@ def test(
       exactfried test long.xlsx --block judge --treatment wine --value rating
       exactfried test runs.csv --block task --treatment model --value error --aggregate mean --by size
     """
-    from exactfried.core.design import read_level
     from exactfried.core.exceptions import InputError
     from exactfried.data.options import split_names
     from exactfried.data.table import Table
-    from exactfried.inference.friedman import run_test
     from exactfried.inference.groups import run_groups
-    from exactfried.inference.methods import Settings
     from exactfried.inference.pairwise.posthoc import Request
+    from exactfried.inference.testing import Plan
     from exactfried.report.results.groups import group_path
 
     if plot and diagram and plot.resolve() == diagram.resolve():
@@ -104,10 +108,10 @@ def test(
         raise InputError("--no-title is for a figure. Add --plot or --diagram.")
     if no_caption and not diagram:
         raise InputError("--no-caption is for a diagram. Add --diagram.")
-    with working(tables) as store:
-        settings = Settings.of(store, method, resamples, seed, precision, has_trend=trend is not None)
-        level = read_level(alpha)
+    with working(tables) as settings:
         pairs = Request.of(pairwise or bool(diagram), posthoc, control)
+        plan = Plan.of(statistic, alpha, digits, pairs, trend)
+        settings = settings.asking(plan.kind, method, resamples, seed, precision)
         groups = reading.read_groups(file, by, best and best.value, names, context)
         read = [group for group in groups if isinstance(group, Table)]
         if reading.order:
@@ -124,15 +128,12 @@ def test(
             from exactfried.report.results.diagram import check_drawable, save_diagram
 
             check_drawable(max(len(table.treatments) for table in read))
-        laws = {}
+        nulls = {}
 
-        def outcome_of(table: Table, how: Settings) -> "Outcome":
-            outcome, law = run_test(table, how, level, digits, pairs, trend)
-            if plot:  # Those of many groups would fill the memory.
-                laws[table.group] = law
-            return outcome
+        def keep(outcome: "Outcome", null: "NullDistribution") -> None:
+            nulls[outcome.group] = null
 
-        results = run_groups(groups, outcome_of, settings, level)
+        results = run_groups(groups, plan, settings, keep if plot else None)  # Many would fill the memory.
     for place, result in enumerate(results):
         if result.error:
             continue
@@ -142,7 +143,7 @@ def test(
             from exactfried.report.formats import canvas
             from exactfried.report.results.figure import outcome_figure
 
-            figure = outcome_figure(result, laws[result.group], not no_title)
+            figure = outcome_figure(result, nulls[result.group], not no_title)
             canvas.save(figure, group_path(plot, place, result.group))
     _show(results, style, details)
 

@@ -1,4 +1,4 @@
-"""The one budget: it admits or refuses time and memory, and says how many threads the work gets.
+"""The one budget: it admits or refuses time and memory, and says how many threads work gets.
 
 *Work* is seconds on the reference machine, two cores of an AMD EPYC, with compiled code cached. It depends
 on the design alone, so choices based on it are the same everywhere.
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from exactfried.core import machine
-from exactfried.core.exceptions import OutOfReachError
+from exactfried.core.exceptions import OutOfReachError, warn
 from exactfried.core.words import bytes_text, duration_text
 
 TIME_LIMIT = 600.0  # of any request, in seconds on this machine
@@ -69,7 +69,25 @@ def refusal(costs: Sequence[Cost], limit: float | None = None) -> str | None:
     return None
 
 
-def admit(costs: Sequence[Cost], what: str, advice: str, limit: float | None = None) -> None:
-    """Refuse work that would take too long or not fit in memory, and say what to do instead."""
-    if reason := refusal(costs, limit):
-        raise OutOfReachError(f"{what} is out of reach: {reason}. {advice}")
+class Budget:
+    """The time of one command or call, which all its parts share."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        self._limit, self._admitted, self._adds_up = limit, 0.0, True
+
+    def check(self, costs: Sequence[Cost], what: str, advice: str) -> None:
+        """Refuse work that would take too long or not fit in memory, and say what to do instead."""
+        if reason := refusal([Cost(work=self._admitted), *costs], self._limit):
+            raise OutOfReachError(f"{what} is out of reach: {reason}. {advice}")
+
+    def admit(self, costs: Sequence[Cost], what: str, advice: str) -> None:
+        """As `check`, for work that is then done, and so leaves less time for the rest."""
+        self.check(costs, what, advice)
+        if self._adds_up:
+            self._admitted += sum(cost.seconds(machine.cores()) for cost in costs)
+
+    def announce(self, seconds: float, what: str, advice: str) -> None:
+        """For many tests that each stand alone. Each must keep to the limit; a total past it is announced."""
+        self._adds_up = False
+        if seconds > (self._limit or TIME_LIMIT):
+            warn(f"{what} will take about {float(f'{seconds / 60:.2g}'):,.0f} minutes. {advice}")

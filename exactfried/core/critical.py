@@ -24,10 +24,11 @@ class CriticalValue(_Unpacked):
     level: Fraction
     unit: Fraction
     multiple: int | None  # the value in that unit, as in `Law.multiples`
-    method: str  # exact or lattice
+    fraction: Fraction | None  # the value, without rounding
+    method: str
     arithmetic: Arithmetic | None  # of an exact value
     error: float  # at most how far off an exact size is; 0 unless its arithmetic is fourier
-    validated: bool | None  # This and the next are for the lattice method.
+    validated: bool | None  # This and the next are for approximations.
     error_estimate: float | None  # of the size
 
     @classmethod
@@ -48,10 +49,12 @@ class CriticalValue(_Unpacked):
         made = cls(None if multiple is None else multiple * unit.numerator / unit.denominator, size)
         made.design, made.level, made.unit, made.multiple = design, level, unit, multiple
         made.method, made.arithmetic, made.error = method, arithmetic, error
+        made.fraction = None if multiple is None else multiple * unit
         made.validated, made.error_estimate = validated, error_estimate
         return made
 
-    @property
-    def fraction(self) -> Fraction | None:
-        """The value, without rounding."""
-        return None if self.multiple is None else self.multiple * self.unit
+    def shown_as(self, design: Design, value: Fraction | float) -> Self:
+        """The same, with its value on another scale."""
+        shown = type(self)(float(value), self.size)
+        vars(shown).update(vars(self), design=design, fraction=value)
+        return shown

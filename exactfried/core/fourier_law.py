@@ -45,6 +45,10 @@ class FourierLaw(Law):
     def ends_early(self) -> bool:
         return True
 
+    @property
+    def listed(self) -> int:
+        return len(self.multiples) - 1
+
     @cached_property
     def probabilities(self) -> Floats:
         """That of the last value is not known, and is given as 0."""

@@ -54,6 +54,11 @@ class Law:
         """Whether its far tail was left out to save work."""
         return self.is_trimmed
 
+    @property
+    def listed(self) -> int:
+        """How many values have a known probability."""
+        return len(self.multiples)
+
     @cached_property
     def values(self) -> Floats:
         return statistics_of(self.multiples, self.unit)

@@ -3,15 +3,20 @@
 As with logging, a report costs next to nothing where nobody listens. Each thread has its own listener.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
+if TYPE_CHECKING:
+    from exactfried.core.pvalue import PValue
+
+Item = TypeVar("Item")
 Listener: TypeAlias = Callable[[str, float], None]  # what is being done, and the share that is finished
 
 _listener: ContextVar[Listener | None] = ContextVar("progress listener", default=None)
+_viewer: "ContextVar[Callable[[PValue], None] | None]" = ContextVar("viewer of previews", default=None)
 
 
 def report(task: str, share: float) -> None:
@@ -24,13 +29,31 @@ def reporter(task: str) -> Callable[[float], None]:
     return partial(report, task)
 
 
+def is_previewed() -> bool:
+    return _viewer.get() is not None
+
+
+def preview(pvalue: "PValue") -> None:
+    """Show an approximation of the p-value that is being computed."""
+    if viewer := _viewer.get():
+        viewer(pvalue)
+
+
 @contextmanager
-def listening(listener: Listener | None) -> Iterator[None]:
-    token = _listener.set(listener)
+def listening(listener: Listener | None, viewer: "Callable[[PValue], None] | None" = None) -> Iterator[None]:
+    tokens = _listener.set(listener), _viewer.set(viewer)
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listener.reset(tokens[0])
+        _viewer.reset(tokens[1])
+
+
+def steps(task: str, items: Sequence[Item]) -> Iterator[Item]:
+    """The items, each reported as an equal share of the task."""
+    for done, item in enumerate(items):
+        report(task, done / len(items))
+        yield item
 
 
 @contextmanager

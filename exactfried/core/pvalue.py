@@ -13,9 +13,7 @@ from exactfried.core.probability import (
     known_digits,
     probability_text,
     settled_text,
-    statistic_text,
 )
-from exactfried.core.typed import Reading, Typed
 
 
 @dataclass(frozen=True)
@@ -45,6 +43,12 @@ class PValue:
         if law.error:
             return cls.within(tail, law.error, beyond)
         return cls("exact", tail, log_tail, law.arithmetic, law.tail_fraction(position), beyond)
+
+    @classmethod
+    def counted(cls, tail: Fraction) -> Self:
+        p = float(tail)
+        log_p = math.log(p) if p > 1e-300 else math.log(tail.numerator) - math.log(tail.denominator)
+        return cls("exact", p, log_p, "integer", tail)
 
     @classmethod
     def within(cls, tail: float, error: float, is_bound: bool = False) -> Self:
@@ -119,32 +123,3 @@ class PValue:
         if self.pvalue_fraction is not None:
             return self.pvalue_fraction <= level
         return self.log_pvalue <= math.log(level) + 1e-12
-
-
-def ends_too_soon(law: Law, typed: Typed, reading: Reading) -> bool:
-    """Whether values that the law leaves out may also round to what was typed."""
-    is_literal = reading.attainable and not reading.rounded
-    return not (law.complete or is_literal) and bool(law.values[-1] < typed.value + typed.last_digit / 2)
-
-
-def reading_notes(law: Law, typed: Typed, reading: Reading, as_w: bool = False) -> list[str]:
-    """What to tell someone whose statistic is not exactly an attainable value."""
-    name, scale = ("W", law.design.maximum) if as_w else ("T", 1)
-    if reading.rounded:
-        value = statistic_text(int(law.multiples[reading.position]) * law.unit / scale)
-        return [f"Read {typed.text} as {value}, the only attainable {name} that rounds to it."]
-    if reading.candidates:
-        high, low = (probability_text(law.log_tails[reading.candidates[end]]) for end in (0, -1))
-        count, span = f"{len(reading.candidates):,}", f"from {low} to {high}"
-        if ends_too_soon(law, typed, reading):
-            count, span = f"At least {count}", f"up to {high}"
-        return [
-            f"{count} attainable values round to {typed.text}, with p {span}. This is the literal "
-            f"P({name} >= {typed.text}); give more digits to choose one."
-        ]
-    if reading.impossible and reading.position < len(law.multiples):
-        return [
-            f"Data without ties cannot give {name} = {typed.text} at {law.design}. This is the literal "
-            f"P({name} >= {typed.text}); if the data have ties, test the data themselves."
-        ]
-    return []

@@ -1,4 +1,4 @@
-"""Rank sums as papers print them: whether untied rankings can give them, and their T."""
+"""Rank sums as papers print them: whether untied rankings can give them."""
 
 import itertools
 import re
@@ -16,21 +16,21 @@ NO_TIES = "This assumes that no block has ties. With ties, test the data themsel
 _MOST_STEPS, _MOST_SEARCHED_TREATMENTS = 100_000, 100
 
 
-def read_rank_sums(given: str | Iterable[Any], k: int | None, b: int) -> tuple[Design, Fraction]:
-    """The design and T of the sums, which are numbers, or one text that lists them.
+def read_rank_sums(given: str | Iterable[Any], k: int | None, b: int) -> tuple[Design, list[int]]:
+    """The design and the sums, which are given as numbers, or one text that lists them.
 
     >>> read_rank_sums("14, 22, 31, 33", None, 10)
-    (Design(k=4, b=10), Fraction(69, 5))
+    (Design(k=4, b=10), [14, 22, 31, 33])
     """
-    sums = sorted(_whole_sums(given))
+    sums = _whole_sums(given)
     if len(sums) < 2:
         raise InputError("Give a rank sum for each treatment, and at least two.")
     if k is not None and Design(k, b).k != len(sums):
         raise InputError(f"K is {k}, but there are {len(sums)} rank sums. Give one for each treatment.")
     design = Design(len(sums), b)
     _check_total(sums, design)
-    _check_attainable(sums, design)
-    return design, design.spread_of(sum(total**2 for total in sums)) * design.unit
+    _check_attainable(sorted(sums), design)
+    return design, sums
 
 
 def _whole_sums(given: Any) -> list[int]:

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -9,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactfried.core.arrays import Floats
-from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import quoted
 
@@ -18,12 +18,19 @@ _MATCH = 1e-9
 
 
 class Typed(NamedTuple):
-    """A statistic as it was given. `value` and `last_digit` are on the scale of T, also if W was typed."""
+    """A statistic as it was given. The numbers are on the scale of its formulas, as T is for W."""
 
     text: str
     value: float
-    last_digit: float  # what one unit in the last place is worth
+    low: float  # All from here to `high` round to the text,
+    high: float
+    ceiling: float  # and all from `value` to below this are cut to it.
     has_decimals: bool
+
+    @classmethod
+    def exactly(cls, value: Fraction) -> "Typed":
+        """A value that was computed, and so not rounded."""
+        return cls(str(value), float(value), float(value), float(value), float(value), True)
 
 
 class Reading(NamedTuple):
@@ -34,24 +41,23 @@ class Reading(NamedTuple):
     impossible: bool = False  # whether no value rounds or truncates to it
 
 
-def parse_statistic(given: Any, design: Design, as_w: bool = False) -> Typed:
-    """Read a number, or text such as 4.667 or 14/3, and check that it lies between 0 and its maximum."""
-    name, scale = ("W", design.maximum) if as_w else ("T", 1)
+def parse_typed(given: Any, natural: Callable[[float], float]) -> Typed:
+    """Read a number, or text such as 4.667 or 14/3. `natural` takes it to the scale of the formulas."""
     text = str(given).strip()
     if isinstance(given, numbers.Real):
         text = text.removesuffix(".0")  # A float cannot tell how many zeros were typed.
     try:
         is_fraction = "/" in text
-        value = float(Fraction(text) if is_fraction else text) * scale
+        value = float(Fraction(text) if is_fraction else text)
         decimals = 15 if is_fraction or not math.isfinite(value) else -int(Decimal(text).as_tuple().exponent)
     except (ArithmeticError, ValueError):
         raise InputError(f"The statistic must be a number such as 8.8 or 14/3, not {quoted(text)}.") from None
     if math.isnan(value):
         raise InputError("The statistic is NaN, which has no p-value.")
-    if not -_MATCH <= value <= design.maximum * (1 + _MATCH):
-        raise InputError(f"{name} must lie between 0 and {design.maximum // scale} for {design}, not {text}.")
-    last_digit = scale * 10.0 ** -min(max(decimals, 0), 300)
-    return Typed(text, min(max(value, 0), design.maximum), last_digit, decimals > 0)
+    last_digit = 10.0 ** -min(max(decimals, 0), 300)
+    ends = (value, value - last_digit / 2, value + last_digit / 2, value + last_digit)
+    middle, low, high, ceiling = map(natural, ends)
+    return Typed(text, middle, low, high, ceiling, decimals > 0)
 
 
 def tolerance(statistics: Any) -> Any:
@@ -71,14 +77,11 @@ def first_beyond(values: Floats, statistics: Any) -> Any:
 def read_among(values: Floats, typed: Typed) -> Reading:
     """Which of the ascending attainable values was meant."""
     literal = int(first_reaching(values, typed.value))
+    rounding = range(int(first_reaching(values, typed.low)), int(first_beyond(values, typed.high)))
+    candidates = rounding if len(rounding) > 1 else range(0)
     if literal < first_beyond(values, typed.value):
-        return Reading(literal, attainable=True)
-    half = typed.last_digit / 2
-    rounding = range(
-        int(first_reaching(values, typed.value - half)), int(first_beyond(values, typed.value + half))
-    )
+        return Reading(literal, attainable=True, candidates=candidates)
     if len(rounding) == 1 and typed.has_decimals:
         return Reading(rounding[0], attainable=True, rounded=True)
-    truncating = literal < first_reaching(values, typed.value + typed.last_digit)
-    candidates = rounding if len(rounding) > 1 else range(0)
+    truncating = literal < first_reaching(values, typed.ceiling)
     return Reading(literal, False, candidates=candidates, impossible=not rounding and not truncating)

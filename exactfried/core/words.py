@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 _YEAR = 365.25 * 86400
 _DURATIONS = ((_YEAR, "years"), (86400, "days"), (3600, "hours"), (60, "minutes"))
@@ -66,6 +66,17 @@ def ranges_text(numbers: Iterable[int]) -> str:
     '2-4, 7'
     """
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs_of(numbers))
+
+
+def designs_text(designs: Mapping[int, Sequence[int]]) -> str:
+    """
+    >>> designs_text({8: [14, 15, 16], 9: [10, 20], 10: [10, 20]})
+    'K=8, B=14-16; K=9-10, B=10, 20'
+    """
+    sharing: dict[str, list[int]] = {}
+    for k, bs in designs.items():
+        sharing.setdefault(ranges_text(bs), []).append(k)
+    return "; ".join(f"K={ranges_text(ks)}, B={bs}" for bs, ks in sharing.items())
 
 
 def printable(text: str) -> str:

@@ -99,3 +99,19 @@ def _ends_rightly(blocks: Blocks, tally: Tally, law: Law) -> bool:
         return law.tail_fraction(-1) == Fraction(ways, pairs**blocks.b)
     expected = math.log(ways) - blocks.b * math.log(pairs)
     return math.isclose(law.log_tails[-1], expected, rel_tol=1e-12, abs_tol=_FLOAT_TOLERANCE)
+
+
+def check_block_sum(blocks: Blocks, tally: Tally, law: Law) -> None:
+    """The blocks are independent, so their variances add up to the mean square. Cut ends are negligible."""
+    k = blocks.k
+    squares = sum(spread(scores) * count for scores, count in blocks.runs)
+    expected = squares * (Fraction(k + 1, 3) if tally == "trend" else Fraction(2, k * (k - 1)))
+    if isinstance(law, IntegerLaw):
+        found = np.array(law.counts, object) @ law.multiples.astype(object) ** 2
+        holds = Fraction(found, law.total) == expected
+    else:
+        found = law.probabilities @ law.multiples.astype(float) ** 2
+        holds = np.allclose(
+            [law.probabilities.sum(), found / float(expected)], 1, rtol=_FLOAT_TOLERANCE, atol=0
+        )
+    _require_sound(law, [] if holds else ["variance"])

@@ -6,16 +6,49 @@ tilt costs an FFT of about 26 standard deviations for each kind of block.
 """
 
 import math
+from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.pvalue import PValue
 
 # A tilted tail this far below the mode still has about twelve digits.
 _LEAST_PRECISE = 1e-3
 # A power multiplies the rounding error of its base by its exponent, so higher ones are taken by logarithms.
 _MOST_PLAIN_POWER = 200
 _NEGLIGIBLE = 1e-25
+_LARGEST_WHOLE_FLOAT = 2**53
+
+
+def upper_tail(weights: Floats, counts: Ints, least: int, sides: int = 1) -> PValue:
+    """P(sum ≥ least) or, on two sides, P(|sum| ≥ least). It is a fraction where the outcomes are few.
+
+    `weights` holds whole numbers, and is as for `SymmetricSums`.
+    """
+    sums = SymmetricSums(weights)
+    if least <= (0 if sides == 2 else -int(counts @ sums.widths)):
+        return PValue.counted(Fraction(1))
+    if counts @ np.log(weights.sum(axis=1)) < math.log(_LARGEST_WHOLE_FLOAT) - 0.1:
+        whole = np.ones(1)
+        for row in np.repeat(weights, counts, axis=0):
+            whole = np.convolve(whole, row)
+        return PValue.counted(Fraction(sides * int(whole[len(whole) // 2 + least :].sum()), int(whole.sum())))
+    # Below the mean, the other tail is the small one.
+    log_tail = float(sums.log_tails(counts, np.array([max(least, 1 - least)]))[0])
+    log_tail = min(log_tail + math.log(sides), 0) if least > 0 else math.log1p(-math.exp(log_tail))
+    return PValue("exact", math.exp(log_tail), log_tail, "float64")
+
+
+def difference_counts(patterns: Sequence[Array]) -> Floats:
+    """For each row of scores from 0 up, how many ordered pairs of its places have each difference."""
+    reach = max(int(scores[-1]) for scores in patterns)
+    size = 1 << (2 * reach).bit_length()
+    spectra = np.fft.rfft([np.bincount(scores, minlength=reach + 1) for scores in patterns], size)
+    pairs = np.rint(np.fft.irfft(np.abs(spectra) ** 2, size))
+    pairs[:, 0] -= [len(scores) for scores in patterns]  # A treatment is not paired with itself.
+    return np.asarray(pairs[:, np.arange(-reach, reach + 1)])
 
 
 class SymmetricSums:
@@ -50,10 +83,6 @@ class SymmetricSums:
         while len(logs) < len(distinct):
             logs += self._log_tails_of_one_tilt(counts, distinct[len(logs) :]).tolist()
         return np.asarray(np.array(logs)[back])
-
-    def probabilities(self, counts: Ints) -> Floats:
-        """The probabilities of the sums, with 0 at half the length. The far tails are imprecise."""
-        return np.fft.fftshift(self._convolved(counts, 0.0, self._window(counts, self.deviation(counts))))
 
     def _window(self, counts: Ints, deviation: float) -> int:
         """The FFT's length: long enough that no probability wraps around, or a negligible amount."""

@@ -16,7 +16,10 @@ Scores: TypeAlias = Sequence[int]
 # The whole number that an engine counts of the score sums: their spread (see `Blocks`), the largest minus the
 # smallest, the largest distance from one fixed treatment's (the control's), or how far the largest of the
 # others lies above the control's. That last is negative where the control leads.
-Tally: TypeAlias = Literal["spread", "range", "control", "above"]
+# Three more are sums over the blocks: Σ place × sum with centred places, and the first sum less the second,
+# with its sign or without.
+Tally: TypeAlias = Literal["spread", "range", "control", "above", "trend", "lead", "pair"]
+BLOCK_SUMS: tuple[Tally, ...] = ("trend", "lead", "pair")
 SPREAD, RANGE, CONTROL, ABOVE = range(4)
 WITH_CONTROL: tuple[Tally, ...] = ("control", "above")
 

@@ -8,19 +8,17 @@ the distribution is symmetric. The blocks are then convolved.
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
-from exactfried.core.budget import FREE, Cost
-from exactfried.engine.convolution import SymmetricSums
+from exactfried.core.budget import Cost
+from exactfried.core.pvalue import PValue
+from exactfried.engine.convolution import upper_tail
 from exactfried.engine.cost.rates import SECONDS
-from exactfried.engine.passes import ignore_progress
 
-_LARGEST_WHOLE_FLOAT = 2**53
-_MOST_PATTERN_CELLS = 10**7  # With more, even the prediction of the cost is slow.
+MOST_PATTERN_CELLS = 10**7  # With more, even the prediction of the cost is slow.
 
 
 def centred_places(k: int) -> Ints:
@@ -28,11 +26,10 @@ def centred_places(k: int) -> Ints:
 
 
 class TrendSums:
-    """`patterns` are rows of ascending centred scores, and `counts` says how many blocks have each."""
+    """`patterns` are rows of ascending centred scores, none constant. `counts` blocks have each."""
 
     def __init__(self, patterns: Array, counts: Ints) -> None:
-        varied = patterns.any(axis=1)
-        self.patterns, self.counts = patterns[varied].astype(np.int64), counts[varied]
+        self.patterns, self.counts = patterns, counts
         self.k = patterns.shape[1]
         self.widths = self.patterns @ centred_places(self.k)  # each pattern's largest sum
         # Swapping two neighbours changes a sum by twice the difference of their scores.
@@ -46,9 +43,7 @@ class TrendSums:
 
     @cached_property
     def cost(self) -> Cost:
-        if not len(self.counts):
-            return FREE
-        if self.patterns.size > _MOST_PATTERN_CELLS:
+        if self.patterns.size > MOST_PATTERN_CELLS:
             return Cost(work=math.inf)
         # A run of n tied scores multiplies the states by n + 1, which is 2/1 × 3/2 × … along the run.
         places, widest = np.arange(self.k), float(self.widths.max()) / self.unit
@@ -63,30 +58,8 @@ class TrendSums:
         )
         return Cost(work=float(work), shared_memory=8 * cells.max() + 64 * window + 100 * len(cells) * widest)
 
-    def tail(self, observed: int, progress: Callable[[float], None]) -> Fraction | float:
-        """P(sum ≥ observed): a fraction where the arrangements are few, and otherwise its logarithm."""
-        most, observed = int(self.counts @ self.widths) // self.unit, observed // self.unit
-        if observed <= -most:
-            return Fraction(1)
-        weights = self._weights(progress)
-        if self.counts @ np.log(weights.sum(axis=1)) < math.log(_LARGEST_WHOLE_FLOAT) - 0.1:
-            whole = np.ones(1)
-            for row in np.repeat(weights, self.counts, axis=0):
-                whole = np.convolve(whole, row)
-            return Fraction(int(whole[len(whole) // 2 + observed :].sum()), int(whole.sum()))
-        # Below the mean, the other tail is the small one.
-        log_tail = float(
-            SymmetricSums(weights).log_tails(self.counts, np.array([max(observed, 1 - observed)]))[0]
-        )
-        return log_tail if observed > 0 else math.log1p(-math.exp(log_tail))
-
-    def body(self) -> tuple[Ints, Floats]:
-        """The sums with at least a ten-thousandth of the mode's probability, and their probabilities."""
-        if not len(self.counts):
-            return np.zeros(1, np.int64), np.ones(1)
-        probabilities = SymmetricSums(self._weights(ignore_progress)).probabilities(self.counts)
-        seen = np.flatnonzero(probabilities >= 1e-4 * probabilities.max())
-        return (seen - len(probabilities) // 2) * self.unit, probabilities[seen]
+    def tail(self, observed: int, progress: Callable[[float], None]) -> PValue:
+        return upper_tail(self._weights(progress), self.counts, -(-observed // self.unit))
 
     def _weights(self, progress: Callable[[float], None]) -> Floats:
         """For each pattern, how many of its arrangements give each sum, in units from −reach to reach."""

@@ -9,17 +9,16 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from exactfried.core import budget
 from exactfried.core.arrays import Array
+from exactfried.core.budget import Budget
 from exactfried.core.design import Design
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.fourier_law import FourierLaw
-from exactfried.core.law import Law, UndecidedError
+from exactfried.core.law import Law
 from exactfried.engine.cost.recipes import (
     IN_INTEGERS,
     Need,
     Recipe,
-    need_that_decides,
     recipe_for,
     recipe_within,
     untied_recipes,
@@ -28,6 +27,7 @@ from exactfried.engine.cost.sizes import Layers, log_orders
 from exactfried.engine.passes import Histogram, ignore_progress
 from exactfried.engine.scores import Blocks, Tally
 from exactfried.engine.solve import moduli, rebuild, run_pass, solve
+from exactfried.null.exact import decided
 from exactfried.tables.format import LEVELS, critical_rows, row_type
 from exactfried.tables.names import Contents
 from exactfried.tables.shipped import SHIPPED, fourier_goal
@@ -70,18 +70,20 @@ def run_task(task: Task, threads: int, progress: Callable[[float], None] = ignor
 def _settled(law: Law, task: Task, threads: int) -> tuple[Law, Array]:
     """The critical rows, from a better law if need be, and the best law of the same arithmetic."""
     tally, least_tail = task.recipe.tally, task.recipe.goal.least_tail
-    try:
-        return law, critical_rows(law, task.levels, tally)
-    except UndecidedError:
-        need = need_that_decides(law, task.levels, tally)
+    design, laws = law.design, [law]
+
+    def fetch(need: Need) -> Law:
         if least_tail and need.error:
             need = need._replace(log_least_tail=min(need.log_least_tail, math.log(least_tail)))
-        recipe = recipe_for(Blocks.untied(law.design.k, law.design.b), need)
-        budget.admit(
-            [recipe], f"Deciding the critical values at {law.design}", "Leave it out.", _LONGEST_DECISION
+        recipe = recipe_for(Blocks.untied(design.k, design.b), need)
+        Budget(_LONGEST_DECISION).check(
+            [recipe], f"Deciding the critical values at {design}", "Leave it out."
         )
-        better, rows = _settled(next(solve(recipe, threads if recipe.is_reproducible else 1)), task, threads)
-        return better if better.arithmetic == law.arithmetic else law, rows
+        laws.append(next(solve(recipe, threads if recipe.is_reproducible else 1)))
+        return laws[-1]
+
+    rows = decided(lambda one: critical_rows(one, task.levels, tally), law, task.levels, tally, fetch)
+    return [one for one in laws if one.arithmetic == law.arithmetic][-1], rows
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,48 @@
 """Tests of several groups: each stands alone, and those that could be tested are one family."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from exactfried.core import progress
+from exactfried.core import budget, progress
+from exactfried.core.budget import Cost
 from exactfried.core.exceptions import InputError, OutOfReachError
-from exactfried.core.words import quoted
+from exactfried.core.words import counted, quoted
 from exactfried.data.table import Table, UnreadGroup
-from exactfried.inference.methods.settings import TABLES_WORTH_COMPILING, Settings
 from exactfried.inference.outcome import Outcome
 from exactfried.inference.pairwise.comparison import at_most, holm
+from exactfried.inference.testing import Plan, costs_of, run_test
+from exactfried.null import many
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.settings import TABLES_WORTH_COMPILING, Settings
+from exactfried.statistics.ranks import Ranks
 
 
 def run_groups(
     groups: Sequence[Table | UnreadGroup],
-    test: Callable[[Table, Settings], Outcome],
+    plan: Plan,
     settings: Settings,
-    alpha: Fraction,
+    on_each: Callable[[Outcome, NullDistribution], None] | None = None,
 ) -> list[Outcome]:
     """An outcome for each group, or one for data without groups. If none can be tested, that is an error."""
+    alpha, settings = plan.alpha, replace(settings, is_one_of_many=len(groups) >= TABLES_WORTH_COMPILING)
+
+    def test(table: Table) -> Outcome:
+        outcome, null = run_test(table, plan, settings)
+        if on_each:
+            on_each(outcome, null)
+        return outcome
+
     if isinstance(groups[0], Table) and groups[0].group is None:
-        return [test(groups[0], settings)]
-    settings = replace(settings, is_one_of_many=len(groups) >= TABLES_WORTH_COMPILING)
+        return [test(groups[0])]
+    tables = [group for group in groups if isinstance(group, Table)]
+    many.announce(
+        _seconds_for(tables, plan, settings), f"Testing {counted(len(tables), 'group')}", plan.kind, settings
+    )
     outcomes, first_refusal = [], None
     for done, group in enumerate(groups):
         if isinstance(group, UnreadGroup):
@@ -33,7 +50,7 @@ def run_groups(
             continue
         try:
             with progress.step("Testing groups", done / len(groups), 1 / len(groups)):
-                outcomes.append(test(group, settings))
+                outcomes.append(test(group))
         except (InputError, OutOfReachError) as refusal:
             outcomes.append(Outcome.untested(str(group.group), str(refusal), float(alpha)))
             first_refusal = first_refusal or type(refusal)(
@@ -44,6 +61,30 @@ def run_groups(
         raise first_refusal
     family = iter(_adjusted(tested, alpha))
     return [outcome if outcome.error else next(family) for outcome in outcomes]
+
+
+def _seconds_for(tables: Sequence[Table], plan: Plan, settings: Settings) -> float:
+    def ties_of(table: Table) -> object:
+        return (
+            plan.kind.of_data(table.values, Ranks.of(table.values))[0].given.blocks
+            if table.observed.all()
+            else id(table)
+        )
+
+    def seconds(sharers: Callable[[Table], int]) -> float:
+        def costs(table: Table) -> list[Cost]:
+            own = costs_of(table, plan, settings)
+            return [
+                replace(cost, work=cost.work / sharers(table)) if is_shared else cost
+                for cost, is_shared in own
+            ]
+
+        return many.predicted_seconds(tables, costs)
+
+    if (unshared := seconds(lambda table: 1)) <= budget.TIME_LIMIT:
+        return unshared
+    sharing = Counter(map(ties_of, tables))  # Groups with the same ties count their law once.
+    return seconds(lambda table: sharing[ties_of(table)])
 
 
 def _adjusted(results: Sequence[Outcome], alpha: Fraction) -> list[Outcome]:

@@ -1,14 +1,13 @@
 """The ranks of many tables of one size, and which of them have the same null law."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from exactfried.core.arrays import Array, Ints
-from exactfried.inference.problems.observed import RankedData
-from exactfried.inference.ranking import Ranks, near_ties
+from exactfried.statistics.given import GivenBlocks
+from exactfried.statistics.ranks import Ranks, near_ties
 
 _CELLS_AT_ONCE = 2**16  # Pieces that fit the processor's cache rank sooner, and need less memory.
 
@@ -42,17 +41,13 @@ class StackedRanks:
         self._between = np.einsum("nk,nk->n", sums, sums)
         self.statistics = (k - 1.0) * self._between / self._within
 
-    def observed(self, table: int) -> RankedData:
-        return RankedData(Ranks(self._scores[table, self._complete[table]].astype(np.int64)))
+    def given(self, table: int) -> GivenBlocks:
+        return Ranks(self._scores[table, self._complete[table]].astype(np.int64)).given
 
-    def squares(self, table: int) -> int:
-        """The sum of its squared score sums."""
-        return int(self._between[table])
-
-    def spreads(self, tables: Ints, unit: Fraction) -> Ints:
-        """The statistics of one group's tables, exactly, in this unit."""
-        factor = Fraction(self._scores.shape[2] - 1, int(self._within[tables[0]])) / unit
-        return np.asarray(self._between[tables] // factor.denominator * factor.numerator)
+    def spreads(self, tables: Ints, step: int) -> list[int]:
+        """Of these tables' score sums, in this step."""
+        k = self._scores.shape[2]
+        return [k * squares // step**2 for squares in self._between[tables].tolist()]
 
     def groups(self) -> Iterator[LawGroup]:
         laws = self._law_numbers()

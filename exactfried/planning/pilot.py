@@ -7,7 +7,7 @@ import numpy as np
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import counted
-from exactfried.inference.ranking import Ranks
+from exactfried.statistics.ranks import Ranks
 
 _FEWEST_TO_JUDGE = 10  # blocks
 

@@ -11,7 +11,7 @@ from exactfried.approx.family import FAMILY, FL, Approximation
 from exactfried.core.design import Design, Level, read_choice, read_level, whole_number
 from exactfried.core.exceptions import InputError, OutOfReachError, warn
 from exactfried.core.words import joined
-from exactfried.inference import monte_carlo
+from exactfried.null import monte_carlo
 from exactfried.planning import planner
 from exactfried.planning.pilot import Pilot
 from exactfried.planning.planner import Planner

@@ -15,7 +15,7 @@ from exactfried.core.design import Design, Level, read_choice, whole_number
 from exactfried.core.exceptions import InputError, warn
 from exactfried.core.formula_names import full_name
 from exactfried.engine.cost.rates import SECONDS
-from exactfried.inference import monte_carlo
+from exactfried.null import monte_carlo
 from exactfried.planning import true_power
 from exactfried.planning.noncentral import POWER_FUNCTIONS, PowerFunction, scaled_power_function
 from exactfried.planning.result import PowerResult
@@ -149,7 +149,7 @@ class Planner:
 
     def _admit_search(self, seconds: float, b: int) -> None:
         what = f"A search up to about B={b:,} by the method {self.method}"
-        budget.admit([Cost(work=seconds)], what, "Use --method LB, and check its B with `power`.")
+        budget.Budget().check([Cost(work=seconds)], what, "Use --method LB, and check its B with `power`.")
 
     def _least_rejected(self, design: Design) -> int:
         return true_power.least_rejected(design, self.test, self.study, self.store)
@@ -169,7 +169,7 @@ class Planner:
 
     def _simulated(self, design: Design, runs: int | None = None) -> PowerResult:
         runs = runs or self._runs(design)
-        budget.admit(
+        budget.Budget().check(
             [Cost(work=true_power.simulation_seconds(self.study, design, runs))],
             f"A simulation of {runs:,} experiments at {design}",
             "Ask for fewer --resamples, or use --method LB.",

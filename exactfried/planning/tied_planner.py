@@ -21,7 +21,7 @@ from exactfried.core.budget import Cost
 from exactfried.core.design import Design, Level
 from exactfried.core.exceptions import InputError, OutOfReachError
 from exactfried.engine.cost.rates import SECONDS
-from exactfried.inference import monte_carlo
+from exactfried.null import monte_carlo
 from exactfried.planning.result import PowerResult
 from exactfried.planning.study import FEWEST_BLOCKS, MOST_BLOCKS, read_target
 from exactfried.tables.store import Store
@@ -101,7 +101,9 @@ class TiedPlanner:
         runs = self._resamples or affordable
         seconds = max(runs, 1000) * each  # Fewer runs save little, since each block is a step in Python.
         advice = "Ask for fewer --resamples." if runs > 1000 else "Plan for continuous values instead."
-        budget.admit([Cost(work=seconds)], f"A simulation of {runs:,} experiments with {b:,} blocks", advice)
+        budget.Budget().check(
+            [Cost(work=seconds)], f"A simulation of {runs:,} experiments with {b:,} blocks", advice
+        )
         self._admit_cells(runs * self._source.k)
         return runs
 
@@ -136,15 +138,15 @@ class TiedPlanner:
 
     def _exact_test(self, design: Design) -> PowerResult:
         """Each experiment gets the exact p-value, given its own ties."""
-        from exactfried.inference.methods import Settings
         from exactfried.inference.stack import StackTest
         from exactfried.inference.stacked_ranks import StackedRanks
+        from exactfried.null.settings import Settings
 
         runs = self._resamples or _EXACT_RUNS
         self._admit_cells(runs * design.k * design.b)
         tables = np.stack(list(itertools.islice(self._blocks(runs), design.b)), axis=1)
         ranks = StackedRanks(tables, np.ones((runs, design.b), bool))
-        test = StackTest(ranks, Settings.of(self._store, "exact", None, None))
+        test = StackTest(ranks, Settings(self._store))
         try:
             pvalues = test.run((runs,)).pvalue
         except OutOfReachError:

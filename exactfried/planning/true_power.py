@@ -20,7 +20,10 @@ from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.cost.sizes import bounded_exp
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.settings import Settings
 from exactfried.planning.study import Study
+from exactfried.statistics.friedman import Friedman
 from exactfried.tables.store import Store
 
 MOST_SECONDS = 120.0
@@ -40,8 +43,8 @@ def least_rejected(design: Design, test: Approximation | None, study: Study, sto
     beyond = int(design.maximum / design.unit) + 1
     if test is None:
         advice = "Choose an approximate test, such as --test FL."
-        found = store.criticals({design.k: [design.b]}, [study.level], "conservative", advice=advice)
-        return found[design][0].multiple or beyond
+        null = NullDistribution(Friedman.untied(design), Settings(store, advice=advice))
+        return null.critical([study.level])[0].multiple or beyond
     if reason := test.undefined(design):
         raise InputError(f"The test {reason}.")
     near = int(test.threshold(design, study.alpha) / design.unit)
@@ -73,8 +76,8 @@ def exact_cost(design: Design, spread: int) -> Cost:
 
 
 def admit_exact(design: Design, spread: int) -> None:
-    budget.admit(
-        [exact_cost(design, spread)], f"Exact power at {design}", "Use --method monte-carlo.", MOST_SECONDS
+    budget.Budget(MOST_SECONDS).check(
+        [exact_cost(design, spread)], f"Exact power at {design}", "Use --method monte-carlo."
     )
 
 

@@ -26,9 +26,9 @@ def pvalue_text(result: PValue) -> str:
         low, high = map(rounded_text, result.log_interval, (digits, digits), (math.floor, math.ceil))
         runs = counted(result.resamples or 0, "resample" if result.method == "monte-carlo" else "run")
         return f"p = {p} ({result.method}, {runs}; 99% interval {low} to {high})"
-    if result.method == "lattice":
+    if result.validated is not None:
         error = f"; estimated error {result.error_estimate:.1g}" if result.error_estimate else ""
-        return f"p = {p} (lattice approximation{error})"
+        return f"p = {p} ({result.method} approximation{error})"
     if result.method != "exact":
         known_as = f", {KNOWN_AS[result.method]}" if result.method in KNOWN_AS else ""
         return f"p = {p} ({result.method} approximation{known_as})"

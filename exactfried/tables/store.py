@@ -1,41 +1,28 @@
-"""The look-up: memory, shipped tables, added folders, the user's cache, and then compute and cache."""
+"""Finding laws and critical values: in shipped tables, added folders and the user's cache, in that order."""
 
 import contextlib
-import heapq
+import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TypeAlias
 
-from exactfried.core import budget, progress
 from exactfried.core.critical import CriticalValue
 from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError, TableError, warn
 from exactfried.core.fourier_law import FourierLaw
-from exactfried.core.law import Law, Rule, UndecidedError
-from exactfried.engine.cost.recipes import (
-    WHOLE_LAW,
-    Need,
-    Recipe,
-    counting_recipe,
-    log_droppable,
-    need_that_decides,
-    recipe_for,
-)
+from exactfried.core.law import Law, Rule
+from exactfried.engine.cost.recipes import Need, counting_recipe, log_droppable, recipe_for
 from exactfried.engine.scores import Blocks, Tally
-from exactfried.engine.solve import solve
 from exactfried.tables.format import LEVELS, TableFile, critical_rows, write_table
 from exactfried.tables.memory import Memory
 from exactfried.tables.names import Contents, Kind, cache_folder, contents_of, shipped_folder, table_files
-from exactfried.tables.reach import admitted_recipes
 from exactfried.tables.shipped import FOURIER_TAIL
 
-_ADVICE = "`exactfried generate` has no time limit, and `--method auto` gives a labelled approximation."
 # One sweep can yield thousands of laws. Past this many values, its further ones are not cached.
 _MOST_CACHED_VALUES = 5_000_000
-
 
 _Named: TypeAlias = Sequence[tuple[Path, Contents | None]]
 _FOURIER_KINDS: dict[Tally, Kind] = {"spread": "fourier", "range": "fourier_range"}
@@ -69,6 +56,7 @@ class Store:
             *(one for f in folders for one in _named_files(f)),
         ]
         self._opened: dict[Path, TableFile | None] = {}
+        self._by_k: dict[tuple[int, bool], list[_Named]] = {}
         self._cache_room = _MOST_CACHED_VALUES
 
     @cached_property
@@ -88,116 +76,56 @@ class Store:
         ks = sorted({says.k for _, says in self._provided if says and says.kind in kinds})
         return {k: self.provided_blocks(k, kinds) for k in ks}
 
-    def reaches(self, blocks: Blocks, tally: Tally, value: float) -> bool:
-        """Whether a shipped or added table of the Fourier engine has the tail at this value."""
+    def provides_law(self, blocks: Blocks, need: Need) -> bool:
+        """Whether shipped or added tables meet the need."""
+        if not _may_be_stored(blocks):
+            return False
+        has_counts = need.tally == "spread" and self.provides(blocks.k, blocks.b, ("counts",))
+        return has_counts or bool(self._fourier_file(Design(blocks.k, blocks.b), need, cached=False))
+
+    def reaches(self, blocks: Blocks, tally: Tally, multiple: float | Fraction) -> bool:
+        """Whether a shipped or added table of the Fourier engine has the tail at this multiple."""
         need = Need(tally=tally, log_least_tail=math.log(FOURIER_TAIL))
-        file = blocks.is_untied and self._fourier_file(Design(blocks.k, blocks.b), need, cached=False)
-        return bool(file and value <= file.law(blocks.b).values[-1])
+        file = _may_be_stored(blocks) and self._fourier_file(Design(blocks.k, blocks.b), need, cached=False)
+        return bool(file and multiple <= int(file.law(blocks.b).multiples[-1]))
 
     def provided_law(self, design: Design) -> Law | None:
         """The law from shipped or added tables, which unlike the cache are the same on every run."""
         file = self._law_file(design, "counts", cached=False)
         return file.law(design.b) if file else None
 
-    def cost_of(self, blocks: Blocks, need: Need, patience: float = budget.AUTO_WORK) -> budget.Cost:
-        """What `law_of` would take. The cache is ignored, so that no choice of method depends on it.
+    def has_law(self, blocks: Blocks, need: Need) -> bool:
+        return self._file_with(blocks, need) is not None
 
-        Where the work is surely more than `patience`, the figure may be far too low.
-        """
-        if blocks.is_untied and (
-            (need.tally == "spread" and self.provides(blocks.k, blocks.b, ("counts",)))
-            or self._fourier_file(Design(blocks.k, blocks.b), need, cached=False)
-        ):
-            return budget.FREE
-        need = need._replace(patience=patience)
-        recipe = recipe_for(blocks, need)
-        if recipe.work > budget.AUTO_WORK and recipe.integer and need.counting == "auto":
-            # Integers are a bonus where they cost little more, and must not cost anyone an exact answer.
-            return recipe_for(blocks, need._replace(counting="float64"))
-        return recipe
-
-    def law(self, design: Design, need: Need = WHOLE_LAW, advice: str = _ADVICE) -> Law:
-        return self.law_of(Blocks.untied(design.k, design.b), need, advice)
-
-    def law_of(self, blocks: Blocks, need: Need = WHOLE_LAW, advice: str = _ADVICE) -> Law:
-        """The law of any blocks. Only those without ties are looked up in files, or written to them."""
-        key = (blocks, need, self._folders)
-        if law := self._memory.get(key):
-            return law
-        if blocks.is_untied:
-            law = next(self.laws({blocks.k: [blocks.b]}, need, advice))
-        else:
-            recipe = recipe_for(blocks, need)
-            budget.admit([recipe], f"The exact distribution for K={blocks.k}, B={blocks.b}", advice)
-            law = next(self.compute(recipe))
-        self._memory.keep(key, law)
-        return law
-
-    def laws(
-        self, designs: Mapping[int, Sequence[int]], need: Need = WHOLE_LAW, advice: str = _ADVICE
-    ) -> Iterator[Law]:
-        """The laws for ascending numbers of blocks by K. All are admitted before any is computed."""
-        found = {k: {b: self._stored(Design(k, b), need) for b in bs} for k, bs in designs.items()}
-        missing = {k: [b for b in own if not own[b]] for k, own in found.items()}
-        recipes = admitted_recipes(missing, need, advice)
-        for k, own in found.items():
-            stored = (file.law(b) for b, file in own.items() if file)
-            computed = (self._keep(law, need) for recipe in recipes[k] for law in self.compute(recipe))
-            yield from heapq.merge(stored, computed, key=lambda law: law.design.b)
-
-    def longer(self, blocks: Blocks, law: Law, tally: Tally = "spread") -> Law | None:
-        """The whole of this law or else more of it, if the budget allows either."""
-        for log_tail in (-math.inf, law.log_tails[-1] - math.log(1e3)):
-            need = Need(tally=tally, log_least_tail=log_tail)
-            if law.ends_early and not budget.refusal([self.cost_of(blocks, need, budget.TIME_LIMIT)]):
-                found = self.law_of(blocks, need)
-                return found if found.complete or found.multiples[-1] > law.multiples[-1] else None
-        return None
-
-    def compute(self, recipe: Recipe) -> Iterator[Law]:
-        task = f"Counting K={recipe.blocks.k}, B={recipe.blocks.b}"
-        progress.report(task, 0)
-        return solve(recipe, max(1, budget.threads_for(recipe)), progress.reporter(task))
+    def law(self, blocks: Blocks, need: Need) -> Law | None:
+        file = self._file_with(blocks, need)
+        return file.law(blocks.b) if file else None
 
     def criticals(
         self,
-        designs: Mapping[int, Sequence[int]],
+        design: Design,
         levels: Sequence[Fraction],
         rule: Rule,
         tally: Tally = "spread",
-        advice: str = _ADVICE,
-    ) -> dict[Design, list[CriticalValue]]:
-        """The critical values of each design, in order: stored, or else from laws that reach the levels."""
-        everything = [Design(k, b) for k, bs in designs.items() for b in bs]
-        found = {one: self.stored_criticals(one, levels, rule, tally) or [] for one in everything}
-        missing = {k: [b for b in bs if not found[Design(k, b)]] for k, bs in designs.items()}
-        for law in self.laws(missing, Need.at_levels(levels, tally), advice):
-            found[law.design] = self.criticals_of(law, levels, rule, tally)
-        return found
-
-    def stored_criticals(
-        self, design: Design, levels: Sequence[Fraction], rule: Rule, tally: Tally = "spread"
+        cached: bool = True,
     ) -> list[CriticalValue] | None:
-        """The critical values, if they take no computing."""
-        for file in self._files(design, _CRITICAL_KINDS[tally], cached=True):
+        """The critical values, if one file lists them all."""
+        for file in self._files(design, _CRITICAL_KINDS.get(tally, ()), cached):
             found = [critical for level in levels if (critical := file.critical(design.b, level, rule))]
             if len(found) == len(levels) and file.tally == tally:
                 return found
-        holder = self._stored(design, Need.at_levels(levels, tally))
-        return self.criticals_of(holder.law(design.b), levels, rule, tally) if holder else None
+        return None
 
-    def criticals_of(
-        self, law: Law, levels: Sequence[Fraction], rule: Rule, tally: Tally = "spread"
-    ) -> list[CriticalValue]:
-        """The critical values of an untied law, from a better one where this one cannot decide."""
-        try:
-            return [law.critical(level, rule) for level in levels]
-        except UndecidedError:
-            advice = "A tail is so close to alpha that only this could decide. Try another level."
-            better = self.law(law.design, need_that_decides(law, levels, tally), advice)
-            return self.criticals_of(better, levels, rule, tally)
+    def recall(self, blocks: Blocks, need: Need) -> Law | None:
+        return self._memory.get((blocks, need, self._folders))
 
-    def _stored(self, design: Design, need: Need) -> TableFile | None:
+    def remember(self, blocks: Blocks, need: Need, law: Law) -> None:
+        self._memory.keep((blocks, need, self._folders), law)
+
+    def _file_with(self, blocks: Blocks, need: Need) -> TableFile | None:
+        if not _may_be_stored(blocks):
+            return None
+        design = Design(blocks.k, blocks.b)
         counted = self._counted_file(design, need) if need.tally == "spread" else None
         if counted and counted.has_counts(design.b):
             return counted
@@ -241,15 +169,17 @@ class Store:
                 yield file
 
     def _files(self, design: Design, kinds: Sequence[Kind], cached: bool) -> Iterator[TableFile]:
-        for named in (self._provided, self._cached) if cached else (self._provided,):
-            for kind in kinds:
-                yield from self._matching(named, design, kind)
-
-    def _matching(self, named: _Named, design: Design, kind: Kind) -> Iterator[TableFile]:
-        for path, says in named:
-            promised = says is None or (says.k == design.k and design.b in says.bs and says.kind == kind)
-            if promised and (file := self._open(path)) and file.k == design.k:
-                yield file
+        if (design.k, cached) not in self._by_k:  # A grid asks for thousands of designs.
+            places = (self._provided, self._cached) if cached else (self._provided,)
+            own: list[_Named] = [
+                [(path, says) for path, says in named if not says or says.k == design.k] for named in places
+            ]
+            self._by_k[design.k, cached] = own
+        for named, kind in itertools.product(self._by_k[design.k, cached], kinds):
+            for path, says in named:
+                promised = says is None or (says.kind == kind and design.b in says.bs)
+                if promised and (file := self._open(path)) and file.k == design.k:
+                    yield file
 
     def _open(self, path: Path) -> TableFile | None:
         if path not in self._opened:
@@ -260,9 +190,10 @@ class Store:
                 warn(f"{error} It is not used.")
         return self._opened[path]
 
-    def _keep(self, law: Law, need: Need) -> Law:
+    def keep(self, blocks: Blocks, need: Need, law: Law) -> Law:
+        """Write a law that was just computed to the cache, if it is of a kind that belongs there."""
         k, b = law.design.k, law.design.b
-        kind = _kind_in_cache(law, need.tally)
+        kind = _kind_in_cache(law, need.tally) if _may_be_stored(blocks) else None
         if kind and k > 2 and self._cache_room > 0:  # A binomial is quicker to compute than to read.
             self._cache_room -= len(law.multiples)
             rows = critical_rows(law, LEVELS if kind == "counts" else (), need.tally)
@@ -271,6 +202,10 @@ class Store:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 write_table(path, k, [(law, rows)], need.tally)
         return law
+
+
+def _may_be_stored(blocks: Blocks) -> bool:
+    return blocks.is_untied and blocks.b > 1
 
 
 def _kind_in_cache(law: Law, tally: Tally) -> Kind | None:

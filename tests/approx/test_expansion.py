@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from exactfried.inference.ranking import Ranks
 from scipy import stats
 
 from benchmarks.expansion import TALLIES, Reference, compare
@@ -17,7 +18,6 @@ from exactfried.core.exceptions import OutOfReachError
 from exactfried.engine.cost.recipes import Need, recipe_for
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve
-from exactfried.inference.ranking import Ranks
 
 
 def blocks_of(kind, k, b):

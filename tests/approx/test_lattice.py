@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.lattice import VALIDATION, compare_with_exact
+from benchmarks.laws import exact_law
 from exactfried import distribution, friedman_test
 from exactfried.approx import lattice_law, shells
 from exactfried.approx.lattice import Lattice
@@ -26,7 +27,11 @@ def test_shell_counts_equal_brute_force(k, halved):
 def test_validation_without_the_answer():
     store = Store()
     lattice = Lattice(store, most_blocks=10)
-    found = [compare_with_exact(lattice, store.law(Design(k, b))) for k, bs in VALIDATION.items() for b in bs]
+    found = [
+        compare_with_exact(lattice, exact_law(Design(k, b), store=store))
+        for k, bs in VALIDATION.items()
+        for b in bs
+    ]
     assert max(one.lattice_errors[0] for one in found) < 5e-4
     assert max(one.lattice_errors[1] for one in found) < 1e-2
     assert np.mean([one.lattice_matches for one in found]) >= 0.97

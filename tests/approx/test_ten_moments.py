@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
+from benchmarks.laws import exact_law
 from benchmarks.tied_cases import KINDS, Case
 from exactfried.approx import ten_moments
 from exactfried.approx.ten_moments import central_moments, untied_central_moments
 from exactfried.core.design import Design
 from exactfried.core.moments import counted_moments, tied_moments, untied_moments
-from exactfried.tables.store import Store
 
 
 def assert_agree(found, expected, tolerance=1e-9):
@@ -17,7 +17,7 @@ def assert_agree(found, expected, tolerance=1e-9):
 
 @pytest.mark.parametrize(("k", "b"), [(3, 5), (5, 37), (9, 6), (14, 3), (24, 2)])
 def test_untied_moments_equal_the_tables(k, b):
-    assert_agree(untied_central_moments(Design(k, b)), counted_moments(Store().law(Design(k, b)), 10))
+    assert_agree(untied_central_moments(Design(k, b)), counted_moments(exact_law(Design(k, b)), 10))
 
 
 @pytest.mark.parametrize("kind", KINDS)

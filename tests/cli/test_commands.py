@@ -43,10 +43,11 @@ def test_pvalue():
 
 
 def test_a_float_pass_says_so_and_never_prints_zero():
-    result = json.loads(cli("pvalue -k 3 -b 650 1300 --format json").out, parse_float=Decimal)
+    """In this tail, all blocks agree but for one swap of neighbours."""
+    result = json.loads(cli("pvalue -k 3 -b 650 843702/650 --format json").out, parse_float=Decimal)
     assert (result["arithmetic"], result["pvalue_fraction"]) == ("float64", None)
-    assert abs(result["pvalue"] * 6**649 - 1) < 1e-9
-    assert f"{1 / Decimal(6**649):.3e}" in cli("pvalue -k 3 -b 650 1300").out
+    assert abs(result["pvalue"] * 6**649 / 1301 - 1) < 1e-9
+    assert f"{1301 / Decimal(6**649):.3e}" in cli("pvalue -k 3 -b 650 843702/650").out
 
 
 def test_a_tail_that_underflows_floats_is_counted_in_integers():

@@ -139,7 +139,7 @@ def test_bad_statistics_and_levels(bad):
         distribution(3, 3).critical_value(bad)
 
 
-@pytest.mark.parametrize(("k", "b"), [(10**6, 2), (8, 40), (3, 10**6), (2, 10**8), (40, 2), (10**9, 10**9)])
+@pytest.mark.parametrize(("k", "b"), [(10**6, 2), (3, 10**6), (2, 10**8), (40, 2), (10**9, 10**9)])
 def test_designs_out_of_reach(k, b):
     with pytest.raises(exactfried.OutOfReachError, match="would take"):
         distribution(k, b)

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from benchmarks.laws import exact_law
 from exactfried.core.design import Design
 from exactfried.core.exceptions import SelfCheckError
 from exactfried.core.fourier_law import FourierLaw
@@ -21,7 +22,6 @@ from exactfried.engine.fourier.theta import attained_levels
 from exactfried.engine.fourier.workers import Workers
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve
-from exactfried.tables.store import Store
 from tests.support import all_sums, doubled_ranks
 
 STATISTICS = ["spread", "range", "control", "above"]
@@ -78,7 +78,7 @@ def test_the_stated_error_holds_at_any_tolerance(seed):
 @pytest.mark.parametrize(("k", "b"), [(3, 100), (4, 59), (5, 50), (6, 29), (7, 20), (8, 10), (9, 8)])
 def test_it_agrees_with_the_shipped_counts(k, b):
     counted, law = (
-        Store().law(Design(k, b)),
+        exact_law(Design(k, b)),
         fourier_law(Blocks.untied(k, b), least_tail=1e-3, tolerance=1e-8),
     )
     assert true_error(law, counted.multiples, counted.tails) <= law.error <= 1e-8

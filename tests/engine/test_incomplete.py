@@ -13,7 +13,7 @@ from exactfried.engine.incomplete.split import Split, best_split
 from exactfried.engine.incomplete.surds import is_positive
 from exactfried.engine.passes import ignore_progress
 from exactfried.inference.incomplete.ranking import within_observed
-from exactfried.inference.ranking import Ranks
+from exactfried.statistics.ranks import Ranks
 from tests.holes import NAN, brute_force, skillings_mack, small_table, with_holes
 from tests.support import tied_table
 

@@ -44,7 +44,7 @@ def test_tables_with_no_ties_and_with_nothing_else():
 def test_a_value_that_the_ties_rule_out():
     with pytest.warns(ExactfriedWarning, match="These ties cannot give"):
         assert distribution(data=RATINGS).pvalue(12) == distribution(data=RATINGS).pvalue_fraction(12) == 0
-    with pytest.warns(ExactfriedWarning), pytest.raises(InputError, match="at most"):
+    with pytest.raises(InputError, match="at most"):
         approximation_errors(data=RATINGS, at=12)
 
 
@@ -86,7 +86,6 @@ def test_bad_requests(ratings_file):
     cli("dist -k 3").refused("-b, or --data")
     cli("dist -k 3 -b 4 --transpose").refused("go with --data")
     cli("errors -k 3 --data", ratings_file).refused("leave out -k")
-    cli("errors --statistic range --data", ratings_file).refused("--data")
     for arguments in ({"k": 3}, {"k": 3, "data": RATINGS}, {"data": [[1, np.nan], [1, 2], [2, 1]]}):
         with pytest.raises(InputError):
             distribution(**arguments)

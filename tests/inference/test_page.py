@@ -7,9 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from exactfried import OutOfReachError, friedman_test
-from exactfried.inference.problems.page import Page
-from exactfried.inference.ranking import Ranks
+from exactfried import OutOfReachError, distribution, friedman_test
 from tests.support import all_sums, cli, cli_json, doubled_ranks, tied_table
 
 
@@ -129,5 +127,5 @@ def test_the_figures_distribution_equals_brute_force(seed):
     table = tied_table(seed)
     everything = all_sums(doubled_ranks(table)) @ np.arange(1, table.shape[1] + 1) / 2
     values, counts = np.unique(everything, return_counts=True)
-    seen = counts >= 1e-4 * counts.max()
-    assert np.allclose(Page(Ranks.of(table)).distribution(), [values[seen], counts[seen] / len(everything)])
+    found = distribution(data=table, statistic="page")
+    assert np.allclose([found.values, found.pmf(found.values)], [values, counts / len(everything)])

@@ -82,19 +82,6 @@ def test_bad_arrays_are_refused(x, words):
         friedman_tests(x)
 
 
-def test_too_much_work_is_refused_before_any_is_done():
-    with pytest.raises(exactfried.OutOfReachError, match="patterns of ties"):
-        friedman_tests(np.random.default_rng(0).integers(0, 5, (2000, 12, 7)), method="exact")
-
-
-def test_auto_approximates_where_the_fourier_engine_would_take_too_long_for_all(monkeypatch):
-    tables = np.random.default_rng(0).integers(0, 7, (4, 30, 7))
-    assert (friedman_tests(tables[:1]).method == "exact").all()
-    monkeypatch.setattr("exactfried.core.budget.TIME_LIMIT", 0.45)
-    monkeypatch.setattr("exactfried.core.machine.cores", lambda: 1)
-    assert (friedman_tests(tables).method == "lattice").all()
-
-
 def test_exact_answers_unanimous_tables_beyond_reach_and_names_the_design_otherwise():
     x = np.tile(np.arange(15), (2, 15, 1))
     results = friedman_tests(x, method="exact")

@@ -12,9 +12,14 @@ import pytest
 from matplotlib.figure import Figure
 
 from exactfried import InputError, friedman_test
+from exactfried.core.design import Design
 from exactfried.inference.pairwise import Comparison
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.settings import Settings
 from exactfried.report.formats.grid import text_width
 from exactfried.report.results.figure import outcome_figure
+from exactfried.statistics.friedman import Friedman
+from exactfried.tables.store import Store
 from tests.support import ROOT, cli
 
 SCORES = ROOT / "docs" / "examples" / "scores.csv"
@@ -157,7 +162,8 @@ def test_a_diagram_without_its_title_and_caption(tmp_path):
 
 @pytest.mark.parametrize(("best", "top"), [("high", "3"), ("low", "1")])
 def test_the_plot_has_the_best_on_top(best, top):
-    ranks = outcome_figure(friedman_test([[1, 2, 3]] * 4, best=best), None).axes[1]
+    null = NullDistribution(Friedman.untied(Design(3, 4)), Settings(Store()))
+    ranks = outcome_figure(friedman_test([[1, 2, 3]] * 4, best=best), null).axes[1]
     highest = max(
         ranks.get_yticklabels(), key=lambda label: ranks.transData.transform(label.get_position())[1]
     )

@@ -7,13 +7,14 @@ import h5py
 import numpy as np
 import pytest
 
+from benchmarks.laws import exact_law
 from exactfried.core.design import Design
 from exactfried.engine.cost.recipes import recipe_within
 from exactfried.engine.cost.sweeps import Goal
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve
 from exactfried.generation import generate, jobs
-from exactfried.tables import store
+from exactfried.null import supply
 from exactfried.tables.format import LEVELS, TableFile, sealed
 from exactfried.tables.names import shipped_folder
 from tests.support import ROOT, all_sums, cli, cli_json
@@ -24,7 +25,7 @@ RECTANGLE = {"3-10": "2-100", "11": "6-100", "12": "8-100"}
 
 @pytest.fixture
 def no_computing(monkeypatch):
-    return lambda: monkeypatch.setattr(store, "solve", lambda *arguments: pytest.fail("computed"))
+    return lambda: monkeypatch.setattr(supply, "solve", lambda *arguments: pytest.fail("computed"))
 
 
 @pytest.fixture
@@ -143,6 +144,6 @@ def test_version_2_files_open_whole():
     critical = TableFile(folder / "k3_b2-5_range.h5").critical(5, Fraction(1, 20), "conservative")
     assert np.mean(ranges >= critical.value) == pytest.approx(critical.size)
     assert critical.size <= 0.05 < np.mean(ranges >= critical.value - 1)
-    trimmed, counted = TableFile(folder / "k3_b90_trimmed.h5").law(90), store.Store().law(Design(3, 90))
+    trimmed, counted = TableFile(folder / "k3_b90_trimmed.h5").law(90), exact_law(Design(3, 90))
     assert trimmed.log_dropped > -math.inf
     np.testing.assert_allclose(trimmed.tails, counted.tails[: len(trimmed.tails)], rtol=1e-11)

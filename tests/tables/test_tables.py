@@ -9,11 +9,15 @@ import pytest
 
 from exactfried import ExactfriedWarning, distribution
 from exactfried.core.design import Design
-from exactfried.engine.cost.recipes import recipe_with
+from exactfried.engine.cost.recipes import Need, recipe_with
 from exactfried.engine.cost.sizes import Layers
 from exactfried.engine.scores import Blocks
 from exactfried.generation import jobs
 from exactfried.generation.listing import CSV_NAMES, write_csv
+from exactfried.null import supply
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.settings import Settings
+from exactfried.statistics.friedman import Friedman
 from exactfried.tables import store
 from exactfried.tables.format import LEVELS, TableFile, sealed
 from exactfried.tables.names import shipped_folder
@@ -32,7 +36,7 @@ def table(tmp_path):
 
 @pytest.fixture
 def no_computing(monkeypatch):
-    return lambda: monkeypatch.setattr(store, "solve", lambda *arguments: pytest.fail("computed"))
+    return lambda: monkeypatch.setattr(supply, "solve", lambda *arguments: pytest.fail("computed"))
 
 
 def flip(path, share=0.5):
@@ -174,6 +178,7 @@ def test_a_tail_on_the_level_is_settled_in_integers():
     rows = jobs.run_task(jobs.Task(recipe, 0, [level]), 1)["critical"]
     assert rows["arithmetic"].tolist() == [b"integer", b"float64"]
     assert rows[0]["value"] == 14 / 3
-    tables = store.Store()
-    (critical,) = tables.criticals_of(next(tables.compute(recipe)), [level], "conservative")
+    null = NullDistribution(Friedman.untied(Design(3, 3)), Settings(store.Store()))
+    null.exact.hold(next(supply.compute(recipe)), Need("float64"))
+    (critical,) = null.critical([level])
     assert (critical.multiple * Design(3, 3).unit, critical.arithmetic) == (Fraction(14, 3), "integer")

@@ -8,7 +8,9 @@ from typing import NamedTuple, get_args
 
 from exactfried.engine.cost import fourier, sweeps
 from exactfried.engine.fourier.folding import variance
-from exactfried.engine.scores import Blocks, Tally, root_order
+from exactfried.engine.scores import BLOCK_SUMS, Blocks, Tally, root_order
+
+_OF_STATES = tuple(tally for tally in get_args(Tally) if tally not in BLOCK_SUMS)
 
 
 class Engine(NamedTuple):
@@ -19,14 +21,16 @@ class Engine(NamedTuple):
     treatments: range
     most_blocks: float = math.inf
     largest_variance: float = math.inf  # of a score sum
-    tallies: tuple[Tally, ...] = get_args(Tally)
+    tallies: tuple[Tally, ...] = _OF_STATES
     ties: bool = True
     sweeps: bool = True
     absolute_error: bool = False  # whether it gives only the body of a law, to within a `Goal`
     passes_every_b: bool = True  # whether one run also gives the laws of fewer blocks
     compiled: bool = True
-    floats: bool = True  # whether it can count in floats. A sweep in floats can be trimmed.
+    floats: bool = True  # whether it can count in floats
     reproducible_floats: bool = True  # whether their last digits are the same on any number of threads
+    trims: bool = True  # whether it can, in floats
+    worth_integers: float = 2.0  # They are taken up to this much work, even where floats would be quicker.
     prime_bits: int = 0  # of a pass's modulus; 0 if the engine counts in Python integers, without passes
     prime_step: Callable[[Blocks], int] = lambda blocks: 2  # Each modulus is 1 modulo this.
 
@@ -56,6 +60,17 @@ ENGINES = {
         sweeps=False,
         passes_every_b=False,
         compiled=False,
+        trims=False,
+    ),
+    # A table has a run of this engine for each K, and its counts are stored nowhere.
+    "block-sums": Engine(
+        "block_sums",
+        sweeps.block_sums,
+        range(2, 2**62),
+        tallies=BLOCK_SUMS,
+        sweeps=False,
+        compiled=False,
+        worth_integers=0.05,
     ),
     "plain": Engine("plain", sweeps.plain, range(2, 2**62), compiled=False, floats=False),
     "staircase-numpy": Engine(

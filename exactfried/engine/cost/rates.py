@@ -16,6 +16,11 @@ class Rates(NamedTuple):
     binomial_integer_block: float = 3e3
     binomial_float_block: float = 50
 
+    summed_cell: float = 0.4  # a product in a convolution
+    summed_integer: float = 50
+    summed_value: float = 50
+    summed_law: float = 2e5
+
     plain_move: float = 70  # a state meets a ranking
     plain_sorted_entry: float = 25
     plain_block: float = 5e4
@@ -82,6 +87,7 @@ class Seconds(NamedTuple):
     incomplete_inverse: float = 1e-8  # times K⁴
 
     # One resample.
+    resample: float = 1e-7
     resampled_cell: float = 1.3e-9
     resampled_incomplete_cell: float = 1.5e-8
     resampled_product: float = 1e-10  # times K²
@@ -95,9 +101,12 @@ class Seconds(NamedTuple):
     incomplete_mending: float = 4e-9
     redrawn_order: float = 4e-6
 
-    # Whole answers, for a stack of tables.
-    lattice_law: float = 0.1
-    sampled_pvalue: float = 2.0
+    # Whole answers.
+    lattice_law: float = 0.04
+    lattice_treatment: float = 1e-5
+    expansion: float = 0.01
+    expanded_distance: float = 5e-5  # times K √B
+    annealed_pvalue: float = 4.0
 
     # Pairwise tests.
     transformed_cell: float = 6e-8

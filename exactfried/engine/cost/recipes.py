@@ -18,13 +18,12 @@ from exactfried.engine.cost import sweeps
 from exactfried.engine.cost.engines import ENGINES, Engine
 from exactfried.engine.cost.rates import NANOSECOND, RATES, Rates
 from exactfried.engine.cost.sizes import Layers, log_orders
-from exactfried.engine.scores import Blocks, Tally
+from exactfried.engine.scores import BLOCK_SUMS, Blocks, Tally
 
 # Loading compiled code takes 0.6 s, and compiling it on first use several seconds.
 _WORTH_COMPILING = 1.2
 _WORK_OF_A_MODEL = 0.01  # Predicting what another engine would take can take this long itself.
-# Exact integers are worth this much work, or this factor, even where floats would be quicker.
-_WORTH_INTEGERS, _INTEGERS_FACTOR = 2.0, 1.3
+_INTEGERS_FACTOR = 1.3  # Exact integers are worth this factor over floats.
 # Trimming is worth this much work at least, and this factor: a whole law answers more questions.
 _WORTH_TRIMMING, _TRIMMING_FACTOR = 0.2, 1.3
 # A trimmed law always serves the stored levels, and so drops too little to upset the check of its moments.
@@ -96,12 +95,13 @@ def cheapest_recipe(blocks: Blocks, wanted: Sequence[int], need: Need) -> Recipe
 
     if need.counting != "float64":
         integers, integer_work = cheapest(True, layers)
-        if need.counting == "integer" or integer_work <= _WORTH_INTEGERS:
+        if need.counting == "integer" or integer_work <= integers.traits.worth_integers:
             return integers
     floats, float_work = cheapest(False, layers)
     if need.counting == "auto" and integer_work <= _INTEGERS_FACTOR * float_work:
         return integers
-    if need.log_least_tail < _LOG_LEAST_TRIMMED or float_work < _WORTH_TRIMMING or not layers.can_be_trimmed:
+    can_be_trimmed = layers.can_be_trimmed or need.tally in BLOCK_SUMS
+    if need.log_least_tail < _LOG_LEAST_TRIMMED or float_work < _WORTH_TRIMMING or not can_be_trimmed:
         return floats
     trimmed, trimmed_work = cheapest(False, Layers(blocks, log_droppable(need.log_least_tail)))
     return trimmed if trimmed_work * _TRIMMING_FACTOR < float_work else floats
@@ -174,6 +174,13 @@ def recipe_within(
     )
 
 
+def is_only_counted(k: int, tally: Tally) -> bool:
+    """Whether no engine with an absolute error applies, so that the cost can only rise with the design."""
+    return not any(
+        one.absolute_error and k in one.treatments and tally in one.tallies for one in ENGINES.values()
+    )
+
+
 def log_droppable(log_least_tail: float) -> float:
     """How much a sweep may drop, and still enclose this tail with a tenth of the allowed width."""
     return min(log_least_tail, _LOG_USUAL_TAIL) + math.log(ENCLOSURE / 10)
@@ -215,7 +222,8 @@ def counting_recipes(k: int, bs: Sequence[int], need: Need) -> list[Recipe]:
         floats = counting_recipes(k, bs, need._replace(counting="float64"))
         integers = counting_recipes(k, bs, need._replace(counting="integer"))
         float_work, integer_work = (sum(one.work for one in own) for own in (floats, integers))
-        return integers if integer_work <= max(_WORTH_INTEGERS, _INTEGERS_FACTOR * float_work) else floats
+        worth = max(integers[0].traits.worth_integers, _INTEGERS_FACTOR * float_work)
+        return integers if integer_work <= worth else floats
     return recipes[::-1]
 
 
@@ -246,7 +254,7 @@ def recipe_with(
     if not traits.passes_every_b:
         wanted = wanted[-1:]
     integer = integer or not traits.floats
-    if layers.is_trimmed and (integer or not traits.sweeps):
+    if layers.is_trimmed and (integer or not traits.trims):
         layers = Layers(blocks)
     sweep = sweeps.Sweep(layers, wanted, tally, rates, integer)
     passes, cost = _all_passes(traits, sweep) if traits.sweeps else (1, traits.cost(sweep))

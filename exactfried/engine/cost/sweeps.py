@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,7 +11,8 @@ import numpy as np
 
 from exactfried.engine.cost.rates import Rates
 from exactfried.engine.cost.sizes import Layers, bounded_exp, log_orders
-from exactfried.engine.scores import WITH_CONTROL, Tally
+from exactfried.engine.fourier import folding
+from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally
 
 _MOST_DIRECT_PLACES = 2e6  # Beyond, other engines are quicker, and Ctrl-C would have to wait.
 _HUGE_PAGE = 2**21  # about what a thread's arrays are rounded up by
@@ -19,6 +21,11 @@ _WAIT_PER_DOUBLING = 0.2  # by this share more for each doubling of its size.
 # Counted in staircase layers of w blocks: a column holds about 0.6 w^(K // 2 − 1) states, an extended slice
 # is (1 + 0.62 · span / w)² times its size, and the column table has this many times w^length cells.
 _HEIGHT, _CROSSING, _TABLE_CELLS = 0.6, 0.62, {4: 5, 5: 8, 6: 34, 7: 85, 8: 300}
+
+
+LOG_LEAST_CONVOLVED = math.log(1e-150)  # A product of two smaller probabilities would underflow.
+_LOG_WHOLE_FLOAT = math.log(2**53)  # One block's arrangements are counted in floats.
+_MOST_SUMMED_TREATMENTS = 10**5
 
 
 class SweepCost(NamedTuple):
@@ -72,6 +79,34 @@ def binomial(sweep: Sweep) -> SweepCost:
     return SweepCost(
         b**2 * rates.binomial_integer_cell + b * rates.binomial_integer_block, b**2 / 6 + 100 * b
     )
+
+
+def block_sums(sweep: Sweep) -> SweepCost:
+    blocks, rates, is_trend = sweep.layers.blocks, sweep.rates, sweep.tally == "trend"
+    k, b, wanted = blocks.k, blocks.b, len(sweep.wanted)
+    if k > _MOST_SUMMED_TREATMENTS or (
+        is_trend and sweep.integer and _most_log_orders(blocks) > _LOG_WHOLE_FLOAT
+    ):
+        return SweepCost(math.inf, 0)
+    # Of one block's values: how many there are, and their variance in those steps.
+    width = max(scores[-1] for scores, _ in blocks.runs) * (k**2 / 4 if is_trend else 2) + 1
+    variance = folding.variance(blocks) * (k * (k**2 - 1) / 12 if is_trend else 2)
+    states = [bounded_exp(sum(map(math.log1p, Counter(scores).values()))) for scores, _ in blocks.runs]
+    building = sum(states) * width * k * rates.summed_cell if is_trend else 0
+    memory = 8 * max(states) * width if is_trend else 0
+    if sweep.integer:
+        values, digits = b * width, 1 + b * math.log2(k) * (k if is_trend else 2) / 300
+        work = values * (b * width / 2 * rates.summed_integer + wanted * rates.integer_value) * digits
+        return SweepCost(building + work, memory + values * 200 * digits)
+    depth = -max(sweep.layers.log_droppable, LOG_LEAST_CONVOLVED) + math.log(4 * b)
+    values = min(b * width, 2 * math.sqrt(2 * depth * variance) + width)
+    cells = values**2 + (wanted + len(blocks.runs)) * values * width
+    work = cells * rates.summed_cell + wanted * (values * rates.summed_value + rates.summed_law)
+    return SweepCost(building + work, memory + 100 * values)
+
+
+def _most_log_orders(blocks: Blocks) -> float:
+    return max(log_orders(scores) for scores, _ in blocks.runs)
 
 
 def plain(sweep: Sweep) -> SweepCost:

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from scipy import special
 
-from exactfried.core import budget, progress
+from exactfried.core import progress
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.budget import Cost
 from exactfried.core.exceptions import InputError
@@ -17,10 +17,10 @@ from exactfried.data.table import Table
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.incomplete.blocks import IncompleteBlocks
 from exactfried.inference.incomplete.ranking import mean_ranks
-from exactfried.inference.methods import Settings
 from exactfried.inference.pairwise import rank_sums, signed_ranks, signs
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Findings
 from exactfried.inference.pairwise.posthoc import Posthoc, Request, pairs_for, summed_up
+from exactfried.null.settings import Settings
 
 _ROOM = 2e8  # bytes, for the spectra that pairs share
 
@@ -39,9 +39,9 @@ def compare(
     if request.test == "wilcoxon":
         found = signed_ranks.findings_of(table.values, pairs, alpha, settings)
     elif request.test == "sign":
-        found = signs.findings_of(table.values, pairs, alpha)
+        found = signs.findings_of(table.values, pairs, alpha, settings)
     else:
-        found = _rank_sum_findings(blocks, pairs, np.abs(totals).astype(np.int64), alpha)
+        found = _rank_sum_findings(blocks, pairs, np.abs(totals).astype(np.int64), alpha, settings)
     shared = _over_shared(blocks, np.ones((1, 1)), pairs).astype(int)
     found = found._replace(details={**found.details, "shared_blocks": shared.tolist()})
     return summed_up(table, request, pairs, totals / 2, mean_ranks(blocks), found, alpha)
@@ -53,7 +53,9 @@ def _over_shared(blocks: IncompleteBlocks, amounts: Array, pairs: Ints) -> Float
     return np.asarray(((amounts * held).T @ held)[pairs[:, 0], pairs[:, 1]])
 
 
-def _rank_sum_findings(blocks: IncompleteBlocks, pairs: Ints, distances: Ints, alpha: Fraction) -> Findings:
+def _rank_sum_findings(
+    blocks: IncompleteBlocks, pairs: Ints, distances: Ints, alpha: Fraction, settings: Settings
+) -> Findings:
     """`distances` are between doubled rank sums."""
     sizes, held = blocks.sizes[:, None], np.ascontiguousarray(blocks.observed.T)
     variances = _over_shared(blocks, sizes * (sizes + 1) / 6, pairs)  # As in Dunn's test, without ties.
@@ -72,7 +74,7 @@ def _rank_sum_findings(blocks: IncompleteBlocks, pairs: Ints, distances: Ints, a
             SECONDS.incomplete_reused_cell if 8 * cells < _ROOM / 4 else SECONDS.incomplete_transformed_cell
         )
         each += SECONDS.incomplete_comparison + len(kinds) * SECONDS.incomplete_compared_block
-        budget.admit([Cost(work=len(pending) * each)], "The exact test of these pairs", FEWER_PAIRS)
+        settings.budget.admit([Cost(work=len(pending) * each)], "The exact test of these pairs", FEWER_PAIRS)
         for done, pair in enumerate(pending):
             progress.report("Testing pairs", done / len(pending))
             logs[pair] = steps.log_pvalues(counts(pair), distances[[pair]])[0]

@@ -10,7 +10,7 @@ from exactfried.core.exceptions import InputError
 from exactfried.core.words import counted, listed, quoted
 from exactfried.data.table import Table
 from exactfried.engine.incomplete.blocks import IncompleteBlocks, linked_groups
-from exactfried.inference.ranking import Ranks
+from exactfried.statistics.ranks import Ranks
 
 _MOST_GROUPS_NAMED = 8
 

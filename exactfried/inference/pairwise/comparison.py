@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
-from exactfried.inference.ranking import Ranks
+from exactfried.statistics.ranks import Ranks
 
 FEWER_PAIRS = "Compare with one control, or test fewer treatments."
 

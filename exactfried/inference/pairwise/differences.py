@@ -3,7 +3,7 @@
 import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
-from exactfried.inference.ranking import twice_midplaces
+from exactfried.statistics.ranks import twice_midplaces
 
 # A float64 may be off by this many units in its last place. Values of up to 14 digits still stay apart.
 _NOISE_UNITS = 16

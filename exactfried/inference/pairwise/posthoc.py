@@ -15,7 +15,6 @@ from exactfried.core.design import read_choice
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import counted, listed, quoted
 from exactfried.data.table import Table, find_name
-from exactfried.inference.methods import Settings
 from exactfried.inference.pairwise.comparison import (
     Comparison,
     CriticalDifference,
@@ -25,7 +24,11 @@ from exactfried.inference.pairwise.comparison import (
     holm,
 )
 from exactfried.inference.pairwise.letters import letters_of
-from exactfried.inference.ranking import Ranks
+from exactfried.inference.pairwise.ranges import RangeTest
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.questions import Question
+from exactfried.null.settings import Settings
+from exactfried.statistics.ranks import Ranks
 
 # Each test's module defines `findings(family, settings) -> Findings`.
 _MODULES = {"holm": "rank_sums", "range": "ranges", "wilcoxon": "signed_ranks", "sign": "signs"}
@@ -73,6 +76,18 @@ def compare(table: Table, ranks: Ranks, request: Request, alpha: Fraction, setti
     family = Family(table.values, ranks, pairs, request.control is not None, alpha)
     found = importlib.import_module(f"{__package__}.{_MODULES[request.test]}").findings(family, settings)
     return summed_up(table, request, pairs, family.differences / 2, ranks.mean_ranks, found, alpha)
+
+
+def questions_for(
+    table: Table, ranks: Ranks, request: Request, alpha: Fraction, settings: Settings
+) -> list[tuple[NullDistribution, Question]]:
+    """What `compare` will ask of null distributions. The other tests of pairs are quick beside that."""
+    if request.test != "range":
+        return []
+    test = RangeTest(
+        Family(table.values, ranks, pairs_for(table, request), request.control is not None, alpha), settings
+    )
+    return [(test.null, test.question)]
 
 
 def pairs_for(table: Table, request: Request) -> Array:

@@ -10,20 +10,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactfried.approx.normal_range import dunn_log_tails
-from exactfried.core import budget
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.budget import Cost
-from exactfried.engine.convolution import SymmetricSums
+from exactfried.engine.convolution import SymmetricSums, difference_counts
 from exactfried.engine.cost.rates import SECONDS
-from exactfried.inference.methods import Settings
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings
-from exactfried.inference.ranking import Ranks
+from exactfried.null.settings import Settings
+from exactfried.statistics.ranks import Ranks
 
 
 def findings(family: Family, settings: Settings) -> Findings:
     distances, (patterns, counts) = np.abs(family.differences), family.ranks.patterns
     dunn = dunn_log_tails(family.ranks.design, distances / 2)
-    found = Findings.by_holm(log_pvalues(family.ranks, distances), dunn, family.alpha)
+    found = Findings.by_holm(log_pvalues(family.ranks, distances, settings), dunn, family.alpha)
     log_least = counts @ log_widest(patterns, family.ranks.design.k)
     return found._replace(log_least_tails=np.full(len(distances), log_least))
 
@@ -38,14 +37,14 @@ def log_widest(scores: Array, sizes: Ints | int) -> Floats:
     return np.where(scores.any(axis=1), np.log(highest * lowest / (sizes * (sizes - 1))), 0)
 
 
-def log_pvalues(ranks: Ranks, distances: Ints) -> Floats:
+def log_pvalues(ranks: Ranks, distances: Ints, settings: Settings) -> Floats:
     """log P(|difference| ≥ d) of one pair, for each distance d between doubled rank sums."""
     if not distances.any():
         return np.zeros(len(distances))
     patterns, counts = ranks.patterns
     steps = Steps([*patterns])
     what = f"The exact test of pairs with {len(counts):,} patterns of ties"
-    budget.admit([Cost(work=steps.seconds(counts, distances))], what, FEWER_PAIRS)
+    settings.budget.admit([Cost(work=steps.seconds(counts, distances))], what, FEWER_PAIRS)
     return steps.log_pvalues(counts, distances)
 
 
@@ -59,13 +58,7 @@ class Steps:
     def __init__(self, patterns: Sequence[Array], room: float = 0) -> None:
         lifted = [(scores - scores[0]).astype(np.int64) for scores in patterns]
         self.unit = int(np.gcd.reduce(np.concatenate(lifted)))
-        reach = max(int(scores[-1]) for scores in lifted) // self.unit
-        weights = np.empty((len(lifted), 2 * reach + 1))
-        for row, scores in zip(weights, lifted, strict=True):
-            histogram = np.bincount(scores // self.unit, minlength=reach + 1).astype(float)
-            row[:] = np.correlate(histogram, histogram, "full")
-            row[reach] -= len(scores)  # A treatment is not paired with itself.
-        self.sums = SymmetricSums(weights, room)
+        self.sums = SymmetricSums(difference_counts([scores // self.unit for scores in lifted]), room)
 
     def seconds(self, counts: Ints, distances: Ints) -> float:
         tilts = len(np.unique(distances // self.unit // max(1, int(3 * self.sums.deviation(counts)))))

@@ -22,9 +22,9 @@ from exactfried.core.progress import reporter
 from exactfried.core.words import duration_text
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.passes import ignore_progress
-from exactfried.inference.methods import Settings
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings
 from exactfried.inference.pairwise.differences import ranked_differences
+from exactfried.null.settings import Settings
 
 # 2^-n is a normal float up to this many ranks. With more, the law is tilted toward the observed sum.
 _MOST_UNTILTED = 1000
@@ -51,7 +51,7 @@ def findings(family: Family, settings: Settings) -> Findings:
 
 def findings_of(values: Array, pairs: Ints, alpha: Fraction, settings: Settings) -> Findings:
     progress = reporter("Testing pairs")
-    found = signed_rank_tests(values, pairs, settings.method == "exact", progress)
+    found = signed_rank_tests(values, pairs, settings.method == "exact", progress, settings.budget)
     outcome = Findings.by_holm(
         found.log_pvalues,
         found.log_normal_pvalues,
@@ -76,13 +76,18 @@ def findings_of(values: Array, pairs: Ints, alpha: Fraction, settings: Settings)
 
 
 def signed_rank_tests(
-    values: Array, pairs: Ints, all_exact: bool, progress: Callable[[float], None] = ignore_progress
+    values: Array,
+    pairs: Ints,
+    all_exact: bool,
+    progress: Callable[[float], None] = ignore_progress,
+    shared: budget.Budget | None = None,
 ) -> SignedRanks:
     """Test these pairs of columns, each on the blocks where neither is NaN.
 
     Unless `all_exact`, the cheapest are exact, as far as the budget of the method auto goes.
     """
-    _admit(len(pairs) * len(values) * SECONDS.signed_ranked_cell, FEWER_PAIRS)
+    shared = shared or budget.Budget()
+    _admit(shared, len(pairs) * len(values) * SECONDS.signed_ranked_cell, FEWER_PAIRS)
     allowed = budget.TIME_LIMIT if all_exact else budget.AUTO_WORK
     columns, short = np.ascontiguousarray(values.T), np.min_scalar_type(2 * len(values))
     plus, minus, unequal, squares, works = np.zeros((5, len(pairs)))
@@ -103,7 +108,7 @@ def signed_rank_tests(
     costs = {key: float(works[members].max()) for key, members in sharing.items()}
     spent, total = 0.0, sum(costs.values()) + float(works[works > allowed].sum())
     if all_exact:
-        _admit(total, "`--method auto` gives the costliest a labelled approximation instead.")
+        _admit(shared, total, "`--method auto` gives the costliest a labelled approximation instead.")
     z = np.abs(plus - minus) / np.sqrt(np.maximum(squares, 1))
     normal = np.minimum(special.log_ndtr(-z) + math.log(2), 0)
     logs, exact, lesser = normal.copy(), np.zeros(len(pairs), bool), np.minimum(plus, minus).astype(np.int64)
@@ -116,8 +121,8 @@ def signed_rank_tests(
     return SignedRanks(plus / 2, minus / 2, unequal, logs, normal, exact, total, as_float32)
 
 
-def _admit(work: float, advice: str) -> None:
-    budget.admit([Cost(work=work)], "The exact signed-rank test of these pairs", advice)
+def _admit(shared: budget.Budget, work: float, advice: str) -> None:
+    shared.admit([Cost(work=work)], "The exact signed-rank test of these pairs", advice)
 
 
 def _work(ranks: Ints, lesser: Floats) -> Floats:

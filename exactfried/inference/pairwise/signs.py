@@ -10,23 +10,23 @@ from fractions import Fraction
 import numpy as np
 from scipy import special
 
-from exactfried.core import budget, progress
+from exactfried.core import progress
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.budget import Cost
 from exactfried.engine.convolution import SymmetricSums
 from exactfried.engine.cost.rates import SECONDS
-from exactfried.inference.methods import Settings
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings
+from exactfried.null.settings import Settings
 
 
 def findings(family: Family, settings: Settings) -> Findings:
-    return findings_of(family.values, family.pairs, family.alpha)
+    return findings_of(family.values, family.pairs, family.alpha, settings)
 
 
-def findings_of(values: Array, pairs: Ints, alpha: Fraction) -> Findings:
+def findings_of(values: Array, pairs: Ints, alpha: Fraction, settings: Settings) -> Findings:
     """Each pair of columns is tested on the blocks where neither is NaN."""
     work = len(pairs) * len(values) * SECONDS.sign_compared_cell
-    budget.admit([Cost(work=work)], "The sign test of these pairs", FEWER_PAIRS)
+    settings.budget.admit([Cost(work=work)], "The sign test of these pairs", FEWER_PAIRS)
     columns, (wins, losses) = np.ascontiguousarray(values.T), np.zeros((2, len(pairs)), np.int64)
     for done, (first, second) in enumerate(pairs.tolist()):
         if done % 1000 == 0:

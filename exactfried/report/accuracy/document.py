@@ -11,19 +11,23 @@ import jinja2
 from matplotlib.figure import Figure
 
 import exactfried
-from exactfried.approx import findings
-from exactfried.approx.accuracy import ErrorRow, choose_approximations, measure, need_for
+from exactfried.accuracy import findings
+from exactfried.accuracy.approximations import Wanted
+from exactfried.accuracy.errors import ErrorRow, measure
+from exactfried.accuracy.findings import SIZE_TOLERANCE, Advice, Tally
 from exactfried.approx.family import FAMILY
-from exactfried.approx.findings import SIZE_TOLERANCE, Advice, Tally
 from exactfried.core import progress
 from exactfried.core.design import Design
 from exactfried.core.formula_names import full_name
 from exactfried.core.words import counted, joined, ranges_text
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.exact import LOG_BODY
+from exactfried.null.settings import Settings
 from exactfried.report.accuracy import figures as page_figures
 from exactfried.report.accuracy.error_tables import critical_text
 from exactfried.report.formats.canvas import image_of
 from exactfried.report.formats.grid import fixed
-from exactfried.tables.store import Store
+from exactfried.statistics.friedman import Friedman
 
 # Limits on the figures, which keep the page small whatever is asked for.
 _MOST_MAPPED_LEVELS, _MOST_PLOTTED_KS = 3, 6
@@ -43,11 +47,11 @@ class _Picture(NamedTuple):
     figure: Figure
 
 
-def build_page(store: Store, designs: Mapping[int, Sequence[int]], levels: Sequence[Fraction]) -> Page:
-    rows = measure(store, designs, levels, choose_approximations(store))
+def build_page(settings: Settings, designs: Mapping[int, Sequence[int]], levels: Sequence[Fraction]) -> Page:
+    rows = measure(Friedman, designs, levels, Wanted(), settings)
     advice, tallies = findings.advise(rows), findings.tally(rows)
     sentences = list(_sentences(rows, tallies, advice))
-    pictures, images = list(_pictures(store, designs, rows)), []
+    pictures, images = list(_pictures(settings, designs, rows)), []
     for done, picture in enumerate(pictures):
         progress.report("Drawing", done / len(pictures))
         images.append(
@@ -140,7 +144,7 @@ def _plotted_ks(designs: Mapping[int, Sequence[int]]) -> list[int]:
 
 
 def _pictures(
-    store: Store, designs: Mapping[int, Sequence[int]], rows: Sequence[ErrorRow]
+    settings: Settings, designs: Mapping[int, Sequence[int]], rows: Sequence[ErrorRow]
 ) -> Iterator[_Picture]:
     def where(**wanted: Any) -> list[ErrorRow]:
         return [row for row in rows if wanted.items() <= dict(row).items()]
@@ -155,7 +159,7 @@ def _pictures(
                 f"True size of {name} at alpha {alpha:g}, by K and B",
                 figure,
             )
-    alpha, approximations = 0.05 if 0.05 in levels else levels[0], choose_approximations(store)
+    alpha = 0.05 if 0.05 in levels else levels[0]
     for k in _plotted_ks(designs):
         if any(row["size"] for row in where(k=k, alpha=alpha)):
             figure = page_figures.error_curves(where(k=k, alpha=alpha))
@@ -163,7 +167,9 @@ def _pictures(
                 "errors", f"error_k{k}", f"Error of each approximation against B, for K={k}", figure
             )
         design = Design(k, min(designs[k], key=lambda b: abs(b - 20)))
-        figure = page_figures.tail_figure(store.law(design, need_for(levels=[])), approximations)
+        statistic = Friedman.untied(design)
+        law = NullDistribution(statistic, settings).body(LOG_BODY)
+        figure = page_figures.tail_figure(law, Wanted().of(statistic, settings))
         yield _Picture(
             "tails", f"tail_k{k}_b{design.b}", f"The exact tail and the approximations at {design}", figure
         )

@@ -1,14 +1,17 @@
 """The approximations' errors as a grid."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactfried.approx.accuracy import UPPER_TAIL, ErrorRow
+from exactfried.accuracy.errors import UPPER_TAIL, ErrorRow
 from exactfried.core.design import Design
 from exactfried.core.formula_names import names_note
-from exactfried.core.probability import rounded_down
+from exactfried.core.probability import bound_text, rounded_down
 from exactfried.report.formats.grid import Grid, fixed
+from exactfried.statistics.complete import CompleteStatistic
+from exactfried.statistics.friedman import Friedman
 
 _HEADINGS = (
     "K",
@@ -34,51 +37,57 @@ def _tail(number: float | None) -> str:
     return f"{number:.2e}" if number and number < 1e-4 else fixed(number, 5)
 
 
-def critical_text(row: ErrorRow) -> str:
-    value = row["critical_value"]
-    step = Design(row["k"], row["b"]).step / (4 if row["has_ties"] else 1)  # Midranks move by halves.
-    return "-" if value is None else rounded_down(Fraction(f"{value:.13g}"), step)
+def critical_text(row: ErrorRow, kind: type[CompleteStatistic] = Friedman) -> str:
+    if (value := row["critical_value"]) is None:
+        return "-"
+    if kind.is_whole or value == math.inf:
+        return f"{value:.15g}"
+    statistic = kind.untied(Design(row["k"], row["b"]))
+    step = statistic.value(statistic.gap) / (4 if row["has_ties"] else 1)  # Midranks move by halves.
+    return rounded_down(Fraction(f"{value:.13g}"), Fraction(min(step, 1)))
 
 
-def errors_grid(rows: Sequence[ErrorRow], at_given_value: bool) -> Grid:
+def errors_grid(rows: Sequence[ErrorRow], kind: type[CompleteStatistic], at_given_value: bool) -> Grid:
     lines: list[list[str]] = []
-    for (k, b, alpha), group in itertools.groupby(rows, lambda row: (row["k"], row["b"], row["alpha"])):
-        lines.append([])
-        for row in group:
-            c = critical_text(row)
-            lines.append(
-                [
-                    *(
-                        str(k),
-                        str(b),
-                        f"{alpha:g}",
-                        c,
-                        _tail(row["size"]),
-                        row["approximation"],
-                        _tail(row["tail"]),
-                    ),
-                    *(_probability(row["error"]), fixed(row["percent_error"], 2), _tail(row["true_size"])),
-                    *(row["verdict"] or "-", _probability(row["max_error"])),
-                ]
-            )
+    for _, group in itertools.groupby(rows, lambda row: (row["k"], row["b"], row["alpha"])):
+        own = [_line(row, kind) for row in group]
+        lines += [[], *own] if len(own) > 1 or not lines or lines[-1][0] != own[0][0] else own
     notes = [
-        f"c is the {'given' if at_given_value else 'exact critical'} value, and size the exact P(T >= c).",
+        f"c is the {'given' if at_given_value else 'exact critical'} value, "
+        f"and size the exact P({kind.symbol} >= c).",
         "tail is the approximation's p-value at c, and error is tail minus size.",
         "true size is the exact probability that the approximate test rejects at alpha.",
         "max error is the largest absolute error of the p-value where the exact one is at most "
         f"{UPPER_TAIL}.",
         *names_note(row["approximation"] for row in rows),
     ]
-    if any(row["note"] for row in rows):
+    if kind.is_difference:
+        notes.insert(2, "The approximate test rejects above its threshold.")
+    if any(row["true_size_is_bound"] for row in rows):
+        notes.append("< marks a bound: that true size lies beyond the end of the exact distribution.")
+    if any(row["tail"] is None or row["true_size"] is None for row in rows):
         notes.append(
             "- marks what does not exist: no critical value, or a statistic that is infinite or undefined."
         )
     ties = ", given the ties" if any(row["has_ties"] for row in rows) else ""
-    return Grid(
-        _HEADINGS,
-        lines[1:],
-        f"Approximations against the exact distribution{ties}.",
-        notes,
-        text_columns=[5, 10],
-        key_columns=6,
-    )
+    headings = [*_HEADINGS[:9], *(["threshold"] if kind.is_difference else []), *_HEADINGS[9:]]
+    title = f"Approximations against the exact distribution of {kind.symbol}{ties}."
+    return Grid(headings, lines[1:], title, notes, text_columns=[5, len(headings) - 2], key_columns=6)
+
+
+def _line(row: ErrorRow, kind: type[CompleteStatistic]) -> list[str]:
+    true_size = row["true_size"]
+    return [
+        *(str(row["k"]), str(row["b"]), f"{row['alpha']:g}", critical_text(row, kind), _tail(row["size"])),
+        *(
+            row["approximation"],
+            _tail(row["tail"]),
+            _probability(row["error"]),
+            fixed(row["percent_error"], 2),
+        ),
+        *([fixed(row["threshold"], 3)] if kind.is_difference else []),
+        f"< {bound_text(math.log(true_size))}"
+        if true_size and row["true_size_is_bound"]
+        else _tail(true_size),
+        *(row["verdict"] or "-", _probability(row["max_error"])),
+    ]

@@ -8,9 +8,9 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from exactfried.approx.accuracy import ErrorRow
+from exactfried.accuracy.errors import ErrorRow
+from exactfried.accuracy.findings import distance, size_ratio
 from exactfried.approx.family import FAMILY, Approximation
-from exactfried.approx.findings import distance, size_ratio
 from exactfried.core.law import Law
 from exactfried.report.formats.canvas import INK, look_of, new_figure
 

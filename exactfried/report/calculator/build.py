@@ -18,21 +18,24 @@ import jinja2
 import numpy as np
 
 import exactfried
-from exactfried.core import progress
 from exactfried.core.critical import CriticalValue
+from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError, OutOfReachError
 from exactfried.core.law import Law
 from exactfried.core.pvalue import PValue
-from exactfried.engine.cost.recipes import Need
-from exactfried.engine.scores import Blocks
+from exactfried.core.words import designs_text
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.exact import LOG_BODY
+from exactfried.null.grid import NullGrid
+from exactfried.null.questions import Question
+from exactfried.null.settings import Settings
 from exactfried.report.pvalues import pvalue_text
-from exactfried.report.tables.critical import size_text, value_text
-from exactfried.tables.reach import designs_text
-from exactfried.tables.store import Store
+from exactfried.report.tables.values import size_text, value_text
+from exactfried.statistics.friedman import Friedman
+from exactfried.statistics.kendall import Kendall
 
 LEVELS = tuple(map(Fraction, ("0.1", "0.05", "0.025", "0.01", "0.005", "0.001")))
 MOST_DESIGNS = 2_500
-_NEED = Need.at_levels([Fraction(1, 10**5)])  # A computed distribution reaches at least this far.
 _CHEAP_WORK, _MOST_COMPUTED_BLOCKS = 1.0, 1_000  # With more blocks, one table takes megabytes.
 _LONGEST_FRACTION = 10**12
 
@@ -43,22 +46,24 @@ class Calculator(NamedTuple):
     sampled: dict[int, list[int]]  # those that were asked for and have none
 
 
-def build_calculator(store: Store, designs: Mapping[int, Sequence[int]]) -> Calculator:
+def build_calculator(settings: Settings, designs: Mapping[int, Sequence[int]]) -> Calculator:
     if (count := sum(map(len, designs.values()))) > MOST_DESIGNS:
         raise InputError(f"A page holds up to {MOST_DESIGNS:,} designs, not {count:,}. Narrow -k or -b.")
-    exact = {k: own for k, bs in designs.items() if (own := _with_tables(store, k, bs))}
+    exact = {k: own for k, bs in designs.items() if (own := _with_tables(settings, k, bs))}
     if not exact:
         raise OutOfReachError(
             f"There are no exact tables for {designs_text(designs)}. Choose smaller designs, or make "
             "tables with `exactfried generate` and add them with --tables."
         )
     sampled = {k: own for k, bs in designs.items() if (own := [b for b in bs if b not in exact.get(k, ())])}
-    packed: dict[str, str] = {}
     known_texts: dict[int, str] = {}
-    for law in store.laws(exact, _NEED, "Narrow -k or -b."):
-        progress.report("Writing tables", len(packed) / count)
-        content = json.dumps(_table(store, law, known_texts), separators=(",", ":")).encode()
-        packed[f"{law.design.k},{law.design.b}"] = base64.b64encode(zlib.compress(content)).decode()
+
+    def pack(null: NullDistribution) -> tuple[str, str]:
+        design, content = null.statistic.design, json.dumps(_table(null, known_texts), separators=(",", ":"))
+        return f"{design.k},{design.b}", base64.b64encode(zlib.compress(content.encode())).decode()
+
+    grid = NullGrid(Friedman, exact, settings.advising("Narrow -k or -b."))
+    packed = dict(grid.exact_map(LOG_BODY, "Writing tables", pack))
     pages = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
     html = pages.get_template("calculator.html").render(
         tables={"levels": [*map(float, LEVELS)], "designs": packed},
@@ -68,20 +73,23 @@ def build_calculator(store: Store, designs: Mapping[int, Sequence[int]]) -> Calc
     return Calculator(html, exact, sampled)
 
 
-def _with_tables(store: Store, k: int, bs: Sequence[int]) -> list[int]:
+def _with_tables(settings: Settings, k: int, bs: Sequence[int]) -> list[int]:
     """The numbers of blocks whose distribution is shipped or added, or is quick to compute."""
 
     def is_cheap(b: int) -> bool:
         if b > _MOST_COMPUTED_BLOCKS:
             return False
-        return store.cost_of(Blocks.untied(k, b), _NEED._replace(counting="float64")).work <= _CHEAP_WORK
+        return (
+            NullDistribution(Friedman.untied(Design(k, b)), settings).cost(Question(log_depth=LOG_BODY)).work
+            <= _CHEAP_WORK
+        )
 
-    return [b for b in bs if store.provides(k, b) or is_cheap(b)]
+    return [b for b in bs if settings.store.provides(k, b) or is_cheap(b)]
 
 
-def _table(store: Store, law: Law, known_texts: dict[int, str]) -> dict[str, Any]:
+def _table(null: NullDistribution, known_texts: dict[int, str]) -> dict[str, Any]:
+    law, criticals = null.body(), null.critical(LEVELS)
     texts = _texts(law, known_texts)
-    criticals = store.criticals({law.design.k: [law.design.b]}, LEVELS, "conservative")[law.design]
     return {
         "gaps": np.diff(law.multiples, prepend=0).tolist(),
         # Every text's first character, then every second one, and so on. Neighbours share their leading
@@ -126,5 +134,6 @@ def _fractions(law: Law) -> list[str]:
 def _critical(law: Law, critical: CriticalValue) -> dict[str, Any] | None:
     if critical.multiple is None or critical.size is None:
         return None
-    texts = [value_text(critical, "t"), value_text(critical, "w"), size_text(critical.size, critical.level)]
+    texts = [value_text(kind.untied(law.design), critical.multiple) for kind in (Friedman, Kendall)]
+    texts.append(size_text(critical.size, critical.level))
     return {"position": law.position(critical.multiple), "texts": texts}

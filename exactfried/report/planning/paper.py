@@ -9,18 +9,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from exactfried.approx.accuracy import error_rows, true_size
+from exactfried.accuracy.errors import error_rows, true_size
 from exactfried.approx.family import FAMILY
 from exactfried.core import progress
 from exactfried.core.design import Design
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.formula_names import names_note
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.settings import Settings
 from exactfried.planning.formulas import FORMULAS
 from exactfried.planning.noncentral import POWER_FUNCTIONS
 from exactfried.planning.planner import Planner
 from exactfried.planning.study import Study
 from exactfried.report.formats.canvas import GREY, image_of, look_of, new_figure
 from exactfried.report.formats.grid import Grid, csv_text, fixed, grouped
+from exactfried.statistics.friedman import Friedman
 from exactfried.tables.store import Store
 
 # The values of c in Tables 1 to 3, by K and then for B = 3 to 8. They follow no rule, so they are given.
@@ -69,11 +72,12 @@ def tail_table(store: Store, k: int) -> PaperTable:
     """Tables 1 to 3: each approximation's tail at c, minus the exact one."""
     rows, records = [], []
     for b, printed in enumerate(PRINTED_VALUES[k], 3):
-        law = store.law(Design(k, b))
+        null = NullDistribution(Friedman.untied(Design(k, b)), Settings(store))
+        law = null.body()
         for text in printed.split():
             position = int(np.abs(law.values - float(text)).argmin())
             c, alpha = float(law.values[position]), float(law.tails[position])
-            errors = [row["error"] for row in error_rows(store, law, [_ALPHA], [*FAMILY.values()], c)]
+            errors = [row["error"] for row in error_rows(null, [_ALPHA], [*FAMILY.values()], c)]
             cells, record = _error_cells(errors, alpha)
             rows.append([str(b), f"{alpha:.4f}", f"{c:.3f}", *cells])
             records.append({"k": k, "b": b, "alpha": alpha, "c": c, **record})
@@ -89,9 +93,10 @@ def size_table(store: Store, k: int) -> PaperTable:
     """Tables 4 to 6: each approximate test's true size, minus the nominal level."""
     rows, records = [], []
     for b, alpha in itertools.product((5, 10, 15, 20), (0.1, 0.05, 0.01)):
-        law = store.law(Design(k, b))
+        statistic = Friedman.untied(Design(k, b))
+        law = NullDistribution(statistic, Settings(store)).body()
         cells, record = _error_cells(
-            [(true_size(law, one, alpha) or 0) - alpha for one in FAMILY.values()], alpha
+            [true_size(statistic, law, one, alpha).size - alpha for one in FAMILY.values()], alpha
         )
         rows.append([str(b), f"{alpha:.2f}", *cells])
         records.append({"k": k, "b": b, "alpha": alpha, **record})

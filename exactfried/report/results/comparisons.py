@@ -58,6 +58,8 @@ def tests_name(result: Outcome) -> str:
         return f"Exact two-sided {tests}"
     if "normal" in methods:
         return f"Two-sided {tests}, {'partly ' if 'exact' in methods else ''}by the normal approximation"
+    if "expansion" in methods:
+        return f"Two-sided {tests}, approximated by the method expansion"
     return f"{'Exact or bounded' if 'exact' in methods else 'Sampled'} two-sided {tests}"
 
 
@@ -174,7 +176,12 @@ def _digits(one: Comparison) -> int:
 
 def critical_notes(result: Outcome) -> list[str]:
     if critical := result.critical_difference:
-        size = {"exact": "true size", "monte-carlo": "sampled size", "bonferroni": "size about or under"}
+        size = {
+            "exact": "true size",
+            "expansion": "approximate size",
+            "monte-carlo": "sampled size",
+            "bonferroni": "size about or under",
+        }
         return [
             f"Critical difference: {critical.rank_sums:.12g} in rank sums, {critical.mean_ranks:.4g} in mean "
             f"ranks ({size[critical.method]} {critical.size:.3g})."

@@ -1,40 +1,30 @@
 """The figure of a test: its null distribution and the mean ranks."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from exactfried.approx.family import CHI2, FL, Approximation
 from exactfried.core.arrays import Floats
-from exactfried.core.design import Design
-from exactfried.core.law import Law
 from exactfried.inference.outcome import Outcome
-from exactfried.inference.problems.page import Page
+from exactfried.null.distribution import NullDistribution
 from exactfried.report.formats.canvas import BLUE, GREY, INK, VERMILION, literals, new_figure
 from exactfried.report.pvalues import pvalue_text
-from exactfried.report.results.sentence import TEST_NAMES
+from exactfried.report.results.sentence import statistic_text
 from exactfried.report.tables.figure import draw_probabilities, visible
 
 _MOST_RANKS = 40
 
 
-def outcome_figure(result: Outcome, law: Law | Page | None, title: bool = True) -> Figure:
+def outcome_figure(result: Outcome, null: NullDistribution, title: bool = True) -> Figure:
     shown = sorted(result.mean_ranks.items(), key=lambda item: item[1])
     if result.trend:
         shown = [(name, result.mean_ranks[name]) for name in result.trend]
     if len(shown) > _MOST_RANKS:
         del shown[_MOST_RANKS // 2 : -_MOST_RANKS // 2]
-    figure, (null, ranks) = new_figure(11, max(4, 1.4 + 0.2 * len(shown)), columns=2, width_ratios=(3, 2))
+    figure, (panel, ranks) = new_figure(11, max(4, 1.4 + 0.2 * len(shown)), columns=2, width_ratios=(3, 2))
     if title:
-        figure.suptitle(f"{TEST_NAMES[result.test]} {_statistic_text(result)}, {pvalue_text(result)}")
-    if isinstance(law, Page):
-        _draw_exact_trend(null, result, law)
-    elif result.trend:
-        _draw_normal_trend(null, result)
-    else:
-        _draw_null(null, result, law)
+        figure.suptitle(f"{statistic_text(result, digits=5)}, {pvalue_text(result)}")
+    _draw_null(panel, result, null)
 
     places, middle = range(len(shown)), (result.k + 1) / 2
     ranks.axvline(middle, color=GREY, linewidth=1)
@@ -51,10 +41,6 @@ def outcome_figure(result: Outcome, law: Law | Page | None, title: bool = True) 
     return figure
 
 
-def _statistic_text(result: Outcome) -> str:
-    return f"L = {result.statistic:.15g}" if result.trend else f"T = {result.statistic:.5g}"
-
-
 def _draw_exact(panel: Axes, result: Outcome, values: Floats, probabilities: Floats) -> None:
     extreme = values >= result.statistic * (1 - 1e-12)
     for part, colour, label in (
@@ -67,44 +53,26 @@ def _draw_exact(panel: Axes, result: Outcome, values: Floats, probabilities: Flo
     panel.set(title=f"Exact null distribution{given}", ylabel="probability")
 
 
-def _draw_null(panel: Axes, result: Outcome, law: Law | None) -> None:
-    observed = result.statistic
+def _draw_null(panel: Axes, result: Outcome, null: NullDistribution) -> None:
+    statistic, law = null.statistic, null.body_if_cheap() if result.method == "exact" else None
     if law:
-        values = law.values[: visible(law)]
-        _draw_exact(panel, result, values, law.probabilities[: len(values)])
-        edge = float(values[-1])
+        shown = visible(null.exact.complete, law)
+        values = null.exact.complete.values(law.multiples[shown])
+        _draw_exact(panel, result, values, law.probabilities[shown])
     else:
-        formula: Approximation = FL
-        design = Design(result.k, result.b)
-        edge = min(FL.threshold(design, 1e-4), design.maximum)
-        if result.is_incomplete and (df := result.approximations[CHI2.name].df):
-            design = Design(int(df[0]) + 1, result.b)
-            formula, edge = CHI2, CHI2.threshold(design, 1e-4)
-        t = np.linspace(0, edge, 400)
-        panel.plot(
-            (t[1:] + t[:-1]) / 2, -np.diff(formula.tails(design, t)) / t[1], color=BLUE, label=formula.name
-        )
+        formula, design = statistic.formula(statistic.formula_names[-1]), statistic.design
+        t = np.linspace(formula.threshold(design, 1 - 1e-4), formula.threshold(design, 1e-4), 400)
+        values = statistic.shown(t)
+        if values[-1] > values[0]:
+            density = -np.diff(formula.tails(design, t)) / np.diff(values)
+            panel.plot((values[1:] + values[:-1]) / 2, density, color=BLUE, label=formula.name)
         panel.set(title=f"Null distribution ({formula.name} approximation)", ylabel="density")
-    _mark_observed(panel, "T", observed, edge)
-    panel.set_xlabel(f"{TEST_NAMES[result.test]} statistic T")
+    middle = float(statistic.shown(0.0))
+    _mark_observed(panel, statistic.symbol, result.statistic, float(values[-1]) if len(values) else 0, middle)
+    panel.set_xlabel(f"{statistic.author} statistic {statistic.symbol}")
 
 
-def _draw_exact_trend(panel: Axes, result: Outcome, page: Page) -> None:
-    values, probabilities = page.distribution()
-    _draw_exact(panel, result, values, probabilities)
-    _mark_observed(panel, "L", result.statistic, values[-1], middle=values.mean())
-    panel.set_xlabel("Page statistic L")
-
-
-def _draw_normal_trend(panel: Axes, result: Outcome) -> None:
-    z = np.linspace(-4, 4, 400)
-    panel.plot(z, np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi), color=BLUE, label="normal")
-    panel.set(title="Null distribution (normal approximation)", ylabel="density")
-    _mark_observed(panel, "z", result.approximations["normal"].statistic or 0, z[-1])
-    panel.set_xlabel("z, which is Page's L in standard deviations from its mean")
-
-
-def _mark_observed(panel: Axes, name: str, observed: float, edge: float, middle: float = 0) -> None:
+def _mark_observed(panel: Axes, name: str, observed: float, edge: float, middle: float) -> None:
     """By a line or, far beyond the edge of the distribution, by an arrow."""
     text = f"observed {name} = {observed:.6g}"
     if abs(observed - middle) <= 3 * (edge - middle):

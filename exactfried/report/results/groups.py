@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from exactfried import statistics
 from exactfried.core.probability import bound_text, probability_text
 from exactfried.core.words import counted, printable, short_names
 from exactfried.inference.outcome import Outcome
@@ -21,8 +22,8 @@ from exactfried.report.results.outcome import (
     outcome_rows,
     with_later_columns_last,
 )
-from exactfried.report.results.sentence import sentence
-from exactfried.report.results.summary import approximation_parts, default_label, pair_parts, statistic_name
+from exactfried.report.results.sentence import sentence, statistic_number
+from exactfried.report.results.summary import approximation_parts, default_label, pair_parts
 from exactfried.report.results.treatments import paper_grid, treatments_grid
 
 _MOST_IN_FULL = 100
@@ -97,7 +98,7 @@ def groups_grid(results: Sequence[Outcome]) -> Grid:
             str(result.group),
             str(result.k),
             str(result.b),
-            f"{result.statistic:.15g}" if result.trend else f"{result.statistic:.6g}",
+            statistic_number(result),
             "-" if result.is_incomplete else f"{result.kendall_w:.4f}",
             _probability(result, result.log_pvalue),
             _probability(result, result.log_adjusted_pvalue),
@@ -113,7 +114,17 @@ def groups_grid(results: Sequence[Outcome]) -> Grid:
     if first.trend:
         tests, finding, heading = "One Page test", "The values rise", "rise"
     title = f"{tests} per group. {finding} where Holm's p is at most alpha = {first.alpha:g}."
-    headings = ["group", "K", "B", statistic_name(first), "W", "p", "Holm p", "method", heading]
+    headings = [
+        "group",
+        "K",
+        "B",
+        statistics.of_test(first.test).symbol,
+        "W",
+        "p",
+        "Holm p",
+        "method",
+        heading,
+    ]
     return Grid(headings, rows, title, text_columns=[0, 7], name_columns=[0], label="tab:groups")
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+from exactfried import statistics
 from exactfried.core.formula_names import KNOWN_AS
 from exactfried.core.probability import known_digits, scientific
 from exactfried.core.pvalue import PValue
@@ -11,7 +12,6 @@ from exactfried.core.words import counted, printable
 from exactfried.inference.concordance import LEVEL
 from exactfried.inference.outcome import Outcome
 
-TEST_NAMES = {"friedman": "Friedman", "skillings-mack": "Skillings–Mack", "durbin": "Durbin", "page": "Page"}
 _SAMPLERS = {"monte-carlo": "Monte Carlo", "annealing": "annealed importance sampling"}
 _FORMULAS = KNOWN_AS | {"chi2": "chi-square"}
 _LEAST_STATED = Decimal("0.001")
@@ -30,7 +30,24 @@ def whole_name(name: str) -> str:
 
 
 def test_name(result: Outcome) -> str:
-    return f"{TEST_NAMES[result.test]} {'trend test' if result.trend else 'test'}"
+    return f"{statistics.of_test(result.test).author} {'trend test' if result.trend else 'test'}"
+
+
+def statistic_number(result: Outcome, digits: int = 6) -> str:
+    return f"{result.statistic:.{15 if statistics.of_test(result.test).is_whole else digits}g}"
+
+
+def statistic_text(result: Outcome, digits: int = 6) -> str:
+    kind = statistics.of_test(result.test)
+    return f"{kind.author} {kind.symbol} = {statistic_number(result, digits)}"
+
+
+def ties_remark(result: Outcome) -> str:
+    return (
+        " (corrected for ties)"
+        if result.has_ties and statistics.of_test(result.test).corrects_for_ties
+        else ""
+    )
 
 
 def blocks_text(result: Outcome) -> str:
@@ -67,16 +84,20 @@ def statistics_text(result: Outcome) -> str:
 
 
 def _statistics(result: Outcome) -> list[str]:
-    if result.trend:
-        own = f"L = {result.statistic:.15g}"
-    else:
-        (df,) = result.approximations["chi2"].df or (result.k - 1,)
-        own = f"χ²({df:g}) = {result.statistic:.2f}{' (corrected for ties)' if result.has_ties else ''}"
+    kind = statistics.of_test(result.test)
+    in_books = kind.formula_names[0]
+    number = statistic_number(result) if kind.is_whole else f"{result.statistic:.2f}"
+    own = (
+        f"{kind.quoted_symbol}{_freedom(result.approximations[in_books].df)} = {number}{ties_remark(result)}"
+    )
     formula = result.approximations.get(result.method)
-    if result.method == "chi2" or not formula or formula.statistic is None:
+    if not formula or formula.statistic is None or (result.method == in_books and formula.df):
         return [own]
-    symbol = f"F({', '.join(f'{round(df, 2):.12g}' for df in formula.df)})" if formula.df else "z"
-    return [own, f"{symbol} = {formula.statistic:z.2f}"]
+    return [own, f"{'F' if formula.df else 'z'}{_freedom(formula.df)} = {formula.statistic:z.2f}"]
+
+
+def _freedom(df: tuple[float, ...] | None) -> str:
+    return f"({', '.join(f'{round(part, 2):.12g}' for part in df)})" if df else ""
 
 
 def _pvalue(result: Outcome) -> str:

@@ -15,7 +15,7 @@ from exactfried.report.pvalues import pvalue_text
 from exactfried.report.results.compared import compared_lines, compared_note
 from exactfried.report.results.comparisons import comparisons_grid, tests_name
 from exactfried.report.results.incomplete import design_lines
-from exactfried.report.results.sentence import TEST_NAMES, order_text, sentence
+from exactfried.report.results.sentence import order_text, sentence, statistic_text, ties_remark
 from exactfried.report.results.treatments import lists_pairs, paper_grid, treatments_grid
 
 
@@ -39,10 +39,6 @@ def default_label(result: Outcome) -> str:
     return f"tab:{result.test}"
 
 
-def statistic_name(result: Outcome) -> str:
-    return "L" if result.trend else "T"
-
-
 def verdict_line(result: Outcome) -> str:
     shown, not_shown = "the treatments differ", "no difference is shown"
     if result.trend:
@@ -53,11 +49,7 @@ def verdict_line(result: Outcome) -> str:
 
 
 def _statistic_lines(result: Outcome) -> list[str]:
-    statistic = f"{TEST_NAMES[result.test]} T = {result.statistic:.6g}"
-    if result.trend:
-        statistic = f"Page L = {result.statistic:.15g} (a one-sided test)"
-    elif result.has_ties:
-        statistic += " (corrected for ties)"
+    statistic = statistic_text(result) + (" (a one-sided test)" if result.trend else ties_remark(result))
     if result.is_incomplete:
         return [statistic, pvalue_text(result)]
     lines = [f"{statistic}, Kendall's W = {result.kendall_w:.4f}", pvalue_text(result)]

@@ -7,10 +7,9 @@ from scipy import stats
 
 from exactfried import InputError, OutOfReachError, friedman_test
 from exactfried.core import budget, machine
-from exactfried.inference import monte_carlo
-from exactfried.inference.annealing import driver
-from exactfried.inference.methods import auto
-from exactfried.inference.problems import skillings_mack as problem
+from exactfried.null import auto, monte_carlo
+from exactfried.null.annealing import driver
+from exactfried.statistics import skillings_mack as problem
 from tests.holes import NAN, brute_force, seven_in_seven, skillings_mack, small_table, with_holes
 
 

@@ -112,15 +112,22 @@ def test_a_law_that_ends_early_leaves_the_widest_pairs_to_a_bound(control):
             assert one.log_adjusted_pvalue == pytest.approx(one.log_pvalue + math.log(len(result.pairwise)))
 
 
-def test_beyond_exact_reach_it_samples_and_says_so(tmp_path):
+def test_beyond_exact_reach_it_approximates_and_says_so(tmp_path):
     table = np.random.default_rng(0).normal(size=(30, 15)) + 0.3 * np.arange(15)
     np.savetxt(
         path := tmp_path / "wide.csv", table, delimiter=",", header=",".join("ABCDEFGHIJKLMNO"), comments=""
     )
-    text = cli("test --posthoc range --resamples 2000 --method chi2 --details", path).out
-    assert all(part in text for part in ("it was sampled", "99% interval", "2,000 resamples", "< "))
+    text = cli("test --posthoc range --method chi2 --details", path).out
+    assert "expansion approximates it" in text and "Exact two-sided" not in text
+    near, sampled = (
+        friedman_test(table, posthoc="range", method=name) for name in ("expansion", "monte-carlo")
+    )
+    for one, other in zip(near.pairwise, sampled.pairwise, strict=True):
+        assert one.adjusted_pvalue == pytest.approx(other.adjusted_pvalue, abs=0.002)
+    text = cli("test --posthoc range --resamples 2000 --method monte-carlo --details", path).out
+    assert all(part in text for part in ("Sampled two-sided", "99% interval", "2,000 resamples", "< "))
     assert "Exact two-sided" not in text
-    with pytest.raises(OutOfReachError, match="monte-carlo` samples the range"):
+    with pytest.raises(OutOfReachError, match="auto` gives a labelled approximation of the range"):
         friedman_test(table, posthoc="range", method="exact")
 
 

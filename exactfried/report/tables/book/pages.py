@@ -1,42 +1,13 @@
 """One level's grid, with its caption and legend, in a form that every format draws from."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactfried.core.critical import CriticalValue
-from exactfried.core.design import Design
-from exactfried.core.law import Rule
-from exactfried.report.tables.critical import MEANINGS, Tabulated, mark_of, size_text, value_text
+from exactfried.report.tables.values import MEANINGS, CriticalTable, mark_of, size_text
 
 NO_TEST, LIMIT = "-", "∞"
-
-
-class Wording(NamedTuple):
-    values: str
-    decision: str
-    limit: str
-
-
-_WORDINGS: dict[Tabulated, Wording] = {
-    "t": Wording(
-        "values of Friedman's T",
-        "Reject when T ≥ the value.",
-        "The limit for large B, from chi-square with K−1 degrees of freedom.",
-    ),
-    "w": Wording(
-        "values of Kendall's W",
-        "Reject when W ≥ the value.",
-        "Divide this row by B. It is the limit of B×W for large B, from chi-square.",
-    ),
-    "range": Wording(
-        "differences of rank sums",
-        "Among all pairs, two treatments differ when their difference is ≥ the value.",
-        "Multiply this row by the square root of B. It gives Nemenyi's limit for large B.",
-    ),
-}
 
 
 class Entry(NamedTuple):
@@ -56,8 +27,7 @@ class Page:
     """It shows the entries of `ks` and `bs`, so a part of it is the same page with fewer of those."""
 
     level: Fraction
-    statistic: Tabulated
-    rule: Rule
+    table: CriticalTable
     has_sizes: bool
     ks: Sequence[int]
     bs: Sequence[int]
@@ -87,17 +57,17 @@ class Page:
 
     @property
     def limit_meaning(self) -> str:
-        return _WORDINGS[self.statistic].limit
+        return self.table.kind.limit_meaning
 
     @property
     def title(self) -> str:
         kind = "Exact critical" if self._symbols() <= {NO_TEST} else "Critical"
-        values = _WORDINGS[self.statistic].values
+        values = self.table.kind.tabulated
         return f"{kind} {values} at α = {self.alpha}, for K treatments and B blocks."
 
     @property
     def decision(self) -> str:
-        return _WORDINGS[self.statistic].decision
+        return self.table.kind.decision()
 
     @property
     def caption(self) -> str:
@@ -107,7 +77,7 @@ class Page:
     def legend(self) -> list[tuple[str, str]]:
         """Each symbol that this page uses, and its meaning. A remark has no symbol."""
         used = self._symbols()
-        legend = [(symbol, meaning) for symbol, meaning in MEANINGS.items() if symbol in used]
+        legend = [(symbol, self.table.meaning(symbol)) for symbol in MEANINGS if symbol in used]
         legend.append((LIMIT, self.limit_meaning))
         if self.has_sizes:
             legend.append(("( )", "The true size: how often the test rejects if no treatments differ."))
@@ -118,7 +88,7 @@ class Page:
             legend.append(
                 ("", "Values are rounded down, to as many decimals as each needs to decide rightly.")
             )
-        if self.rule == "nearest":
+        if self.table.rule == "nearest":
             legend.append(("", "Each value is the one whose true size is nearest to α, so it may exceed α."))
         return legend
 
@@ -128,26 +98,18 @@ class Page:
         return marks | {NO_TEST for entry in entries if entry.value is None}
 
 
-def pages_of(cells: Sequence[CriticalValue], statistic: Tabulated, rule: Rule, has_sizes: bool) -> list[Page]:
-    """A page for each level. The cells hold every combination of their K, B and levels."""
+def pages_of(table: CriticalTable, has_sizes: bool) -> list[Page]:
+    """A page for each level."""
+    cells = table.cells
     ks, bs = sorted({cell.design.k for cell in cells}), sorted({cell.design.b for cell in cells})
     entries: dict[Fraction, dict[tuple[int, int], Entry]] = {}
     for cell in cells:
         size = None if cell.size is None else size_text(cell.size, cell.level)
-        entry = Entry(value_text(cell, statistic), size, mark_of(cell))
+        entry = Entry(table.text_of(cell), size, mark_of(cell))
         entries.setdefault(cell.level, {})[cell.design.k, cell.design.b] = entry
     return [
-        Page(level, statistic, rule, has_sizes, ks, bs, own, {k: _limit(k, level, statistic) for k in ks})
+        Page(
+            level, table, has_sizes, ks, bs, own, {k: f"{table.kind.limit(k, float(level)):.3f}" for k in ks}
+        )
         for level, own in entries.items()
     ]
-
-
-def _limit(k: int, level: Fraction, statistic: Tabulated) -> str:
-    """The limit of T, of B W, or of the range over √B."""
-    from scipy.special import chdtri
-
-    from exactfried.approx.normal_range import nemenyi_difference
-
-    if statistic == "range":
-        return f"{nemenyi_difference(Design(k, 2), float(level)) / math.sqrt(2):.3f}"
-    return f"{chdtri(k - 1, float(level)) / (k - 1 if statistic == 'w' else 1):.3f}"

@@ -6,17 +6,15 @@ from typing import Any
 
 from exactfried.report.formats.grid import Grid, csv_text
 from exactfried.report.tables.book.pages import Page
-from exactfried.report.tables.critical import MEANINGS
-
-_IN_ASCII = str.maketrans({"α": "alpha", "≥": ">=", "∞": "inf", "×": "*", "−": "-"})
+from exactfried.report.tables.values import IN_ASCII
 
 
 def book_text(pages: Sequence[Page]) -> str:
     def text(page: Page) -> str:
         lines = [*(line for b in page.bs for line in page.lines(b)), page.limit_line]
-        rows = [[cell.translate(_IN_ASCII) for cell in line] for line in lines]
-        notes = [f"{symbol}  {meaning}".strip().translate(_IN_ASCII) for symbol, meaning in page.legend]
-        title = f"{page.title}\n{page.decision}".translate(_IN_ASCII)
+        rows = [[cell.translate(IN_ASCII) for cell in line] for line in lines]
+        notes = [f"{symbol}  {meaning}".strip().translate(IN_ASCII) for symbol, meaning in page.legend]
+        title = f"{page.title}\n{page.decision}".translate(IN_ASCII)
         columns = [_aligned_at_points(column) for column in zip(page.headings, *rows, strict=True)]
         headings, *rows = map(list, zip(*columns, strict=True))
         return Grid(headings, rows, title, notes).text()
@@ -69,7 +67,7 @@ def _record(
     if page.has_sizes:
         numbers |= zip((f"size_k{k}" for k in page.ks), sizes, strict=True)
     columns = {name: text and Decimal(text) for name, text in numbers.items()}
-    return {"alpha": float(page.level), "b": b, **columns, "note": note.translate(_IN_ASCII)}
+    return {"alpha": float(page.level), "b": b, **columns, "note": note.translate(IN_ASCII)}
 
 
 def _inexact_note(page: Page, b: int) -> str:
@@ -77,4 +75,4 @@ def _inexact_note(page: Page, b: int) -> str:
     for k, entry in zip(page.ks, page.row(b), strict=True):
         if entry.mark:
             marked.setdefault(entry.mark, []).append(f"K={k}")
-    return " ".join(f"{', '.join(ks)}. {MEANINGS[mark]}" for mark, ks in marked.items())
+    return " ".join(f"{', '.join(ks)}. {page.table.meaning(mark)}" for mark, ks in marked.items())

@@ -1,0 +1,1 @@
+"""How far approximations are from the exact distribution."""

@@ -1,0 +1,148 @@
+"""The null distributions of many designs without ties. They share sweeps, one budget and one progress bar."""
+
+import bisect
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeVar
+
+from exactfried.core import budget, progress
+from exactfried.core.budget import Cost
+from exactfried.core.critical import CriticalValue
+from exactfried.core.design import Design
+from exactfried.core.law import Rule
+from exactfried.core.words import counted
+from exactfried.engine.cost.recipes import Need, is_only_counted
+from exactfried.null.approximate import least_cost
+from exactfried.null.distribution import NullDistribution
+from exactfried.null.questions import Question
+from exactfried.null.settings import Settings
+from exactfried.statistics.complete import CompleteStatistic
+
+Result = TypeVar("Result")
+
+_WORK_OF_A_CELL = 1.0  # what a design may take under auto, however many there are, while the allowance lasts
+_ALLOWANCE = 2  # for all designs together, as a multiple of what auto spends on one p-value
+
+
+class NullGrid:
+    def __init__(
+        self, kind: type[CompleteStatistic], designs: Mapping[int, Sequence[int]], settings: Settings
+    ) -> None:
+        """`designs` has ascending numbers of blocks, by ascending K."""
+        self.statistics = [kind.untied(Design(k, b)) for k, bs in designs.items() for b in bs]
+        self._kind, self._settings = kind, settings
+
+    @property
+    def share(self) -> float:
+        """Each design's part of the allowance for work that is welcome but not needed."""
+        return min(_ALLOWANCE / len(self.statistics), 1) * budget.AUTO_WORK
+
+    def critical(self, levels: Sequence[Fraction], rule: Rule) -> list[CriticalValue]:
+        """One for each design and level, in order. Under auto, no cell's method depends on the cache."""
+        method, supply = self._settings.method, self._settings.supply
+        found: dict[tuple[Design, Fraction], CriticalValue] = {}
+
+        def add(criticals: Iterable[CriticalValue] | None) -> None:
+            found.update(((one.design, one.level), one) for one in criticals or ())
+
+        def lacking(statistic: CompleteStatistic) -> Question:
+            return Question(levels=[one for one in levels if (statistic.design, one) not in found], rule=rule)
+
+        for statistic in self.statistics if method in ("auto", "exact") else ():
+            for level in levels:
+                add(supply.stored_criticals(statistic, [level], rule, cached=method == "exact"))
+        missing = [statistic for statistic in self.statistics if lacking(statistic).levels]
+        need = Need.at_levels(
+            [level for one in missing for level in lacking(one).levels] or levels, self._kind.tally
+        )
+        exact = (
+            self.within_allowance(missing, need) if method == "auto" else missing if method == "exact" else []
+        )
+        others = self._admitted(sorted({*missing} - {*exact}, key=lambda one: one.design), lacking)
+        for criticals in self._map(
+            exact, need, "Counting", lambda null: null.exact.criticals(lacking(null.exact.complete))
+        ):
+            add(criticals)
+        for null, question in progress.steps("Filling the other cells", others):
+            add(null.answer(question).criticals)
+        return [found[statistic.design, level] for statistic in self.statistics for level in levels]
+
+    def exact_map(
+        self, log_depth: float, task: str, function: Callable[[NullDistribution], Result]
+    ) -> list[Result]:
+        """The function of each design's null distribution, which holds an exact law to this depth."""
+        return self._map(self.statistics, Need("auto", self._kind.tally, log_depth), task, function)
+
+    def within_allowance(
+        self, statistics: Sequence[CompleteStatistic], need: Need
+    ) -> list[CompleteStatistic]:
+        """Those that are each cheap to count, or as many of the cheapest as the allowance pays for."""
+        supply, allowance = self._settings.supply, _ALLOWANCE * budget.AUTO_WORK
+        most_work = min(max(budget.AUTO_WORK / max(len(statistics), 1), _WORK_OF_A_CELL), budget.AUTO_WORK)
+        works, hopeless_from = {}, math.inf
+        for statistic in progress.steps("Predicting", statistics):
+            design = statistic.design
+            # Counting only gets dearer with K and B, and its model is too slow to ask of thousands.
+            only_counted = is_only_counted(design.k, need.tally)
+            if design.b >= hopeless_from and only_counted:
+                continue
+            cost = supply.cost_of(statistic, need._replace(counting="float64"), most_work)
+            if cost.work <= most_work and budget.is_cheap(cost):
+                works[statistic] = cost.work
+            elif cost.work > budget.TIME_LIMIT and only_counted and design.k > 2:
+                hopeless_from = design.b
+        cheapest = sorted(works, key=works.__getitem__)
+
+        def in_order(count: int) -> list[CompleteStatistic]:
+            return sorted(cheapest[:count], key=lambda statistic: statistic.design)
+
+        def is_too_much(count: int) -> bool:
+            computed = [statistic for statistic in in_order(count) if works[statistic]]
+            return (
+                sum(one.work for own in supply.recipes_for(computed, need).values() for one in own)
+                > allowance
+            )
+
+        if sum(works.values()) <= allowance or not is_too_much(len(cheapest)):
+            return in_order(len(cheapest))
+        return in_order(bisect.bisect_left(range(len(cheapest)), True, key=is_too_much) - 1)
+
+    def _admitted(
+        self, statistics: Sequence[CompleteStatistic], question_for: Callable[[CompleteStatistic], Question]
+    ) -> list[tuple[NullDistribution, Question]]:
+        """Those that are not counted, unless approximating them all would take too long."""
+        what, advice = f"Approximating {counted(len(statistics), 'design')}", "Ask for fewer."
+        # Only an approximation can tell whether it is validated. So first, those alone must be affordable.
+        self._settings.budget.check([*map(least_cost, statistics)], what, advice)
+        asked = [
+            (NullDistribution(one, self._settings, may_count=False), question_for(one)) for one in statistics
+        ]
+        costs: list[Cost] = [null.cost(question) for null, question in progress.steps("Approximating", asked)]
+        self._settings.budget.check([cost for cost in costs if cost.work < math.inf], what, advice)
+        return asked
+
+    def _map(
+        self,
+        statistics: Sequence[CompleteStatistic],
+        need: Need,
+        task: str,
+        function: Callable[[NullDistribution], Result],
+    ) -> list[Result]:
+        settings, computed = replace(self._settings, method="exact"), 0.0
+        results: list[Result] = []
+
+        def report(share: float) -> None:
+            nonlocal computed
+            computed = share
+            progress.report(task, share)
+
+        for statistic, law in zip(
+            statistics, settings.supply.laws_of(statistics, need, settings.advice, report), strict=True
+        ):
+            null = NullDistribution(statistic, settings)
+            null.exact.hold(law, need)
+            with progress.step(task, computed or len(results) / len(statistics)):
+                results.append(function(null))
+        return results

@@ -1,0 +1,152 @@
+"""What the statistics of complete blocks share. Each is a function of the treatments' score sums."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.design import Design, statistics_of
+from exactfried.core.exceptions import InputError
+from exactfried.core.law import IntegerLaw
+from exactfried.engine.cost.rates import SECONDS
+from exactfried.engine.scores import Tally
+from exactfried.statistics.base import Multiple, Sampler, Statistic
+from exactfried.statistics.given import GivenBlocks
+from exactfried.statistics.ranks import Ranks
+
+_MOST_SHUFFLED_TREATMENTS = 2000  # A 53-bit draw times the number of treatments must fit 64 bits.
+_MOST_SHUFFLED_CELLS = 10**8  # Ctrl-C waits for the end of a resample.
+
+
+class CompleteStatistic(Statistic):
+    tally: ClassVar[Tally]  # what the engines count; its values are this statistic's multiples
+    is_difference: ClassVar[bool] = False  # of rank sums, which tables also give in mean ranks
+    is_mirrored: ClassVar[bool] = False  # whether it takes every block ranked the other way round
+
+    # For its test on data.
+    is_ordered: ClassVar[bool] = False  # whether the user must state the order of the treatments
+    takes_holes: ClassVar[bool] = False  # whether Skillings and Mack's statistic extends it
+    with_two_treatments: ClassVar[str | None] = None  # the name that the test then has
+
+    # For tables of critical values.
+    tabulated: ClassVar[str]  # as in "Exact critical ..."
+    # The K and B that `errors` measures by default; None for all whose distributions are shipped.
+    usual_designs: ClassVar[tuple[range, range] | None] = range(3, 7), range(2, 21)
+    limit_meaning: ClassVar[str]  # of the last row of a grid
+
+    def __init__(self, given: GivenBlocks) -> None:
+        self.given, self.design = given, given.design
+        self.cells = given.design.k * given.design.b
+
+    @classmethod
+    def untied(cls, design: Design) -> Self:
+        return cls(GivenBlocks.untied(design))
+
+    @classmethod
+    def of_data(cls, values: Array, ranks: Ranks) -> tuple[Self, int]:
+        """On the blocks of a table, whose values have these ranks; and the multiple that the table has."""
+        ranks = Ranks(-ranks.scores) if cls.is_mirrored else ranks
+        statistic = cls(ranks.given)
+        return statistic, statistic.multiple_of(ranks.sums)
+
+    @classmethod
+    def of_rank_sums(cls, design: Design, sums: Sequence[int]) -> tuple[Self, int]:
+        """The same for blocks without ties, given the treatments' rank sums."""
+        statistic = cls.untied(design)
+        if not statistic.given.is_plain:
+            raise InputError(f"Rank sums do not determine {cls.subject}. Give its value.")
+        return statistic, statistic.multiple_of([total * (-2 if cls.is_mirrored else 2) for total in sums])
+
+    @classmethod
+    def sides(cls) -> Mapping[str, type[CompleteStatistic]]:
+        """This statistic under each alternative that applies to it."""
+        return {"two-sided": cls}
+
+    @classmethod
+    def decision(cls) -> str:
+        return f"Reject when {cls.symbol} ≥ the value."
+
+    @classmethod
+    def limit(cls, k: int, alpha: float) -> float:
+        """The last row of a grid, as `limit_meaning` explains it."""
+        raise NotImplementedError
+
+    def multiples(self, sums: Array) -> Array:
+        """For each row of score sums, in steps. Adding a constant to a row must change nothing."""
+        raise NotImplementedError
+
+    def multiple_of(self, sums: Sequence[int]) -> int:
+        """For one table's sums of the given scores, in Python's integers, which cannot overflow."""
+        steps = [(total - sums[0]) // self.given.step for total in sums]
+        return int(self.multiples(np.array([steps], object))[0])
+
+    @property
+    def least(self) -> int:
+        """No multiple is less."""
+        return 0
+
+    @property
+    def largest(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def gap(self) -> int:
+        """All attainable multiples differ from the largest by a multiple of this."""
+        return 1
+
+    def possible(self, multiples: range) -> Sequence[int]:
+        """Those of these multiples, a gap apart, that cannot be ruled out without the distribution."""
+        return multiples
+
+    def count_values(self) -> float:
+        """About how many values a whole distribution would list."""
+        return (self.largest - self.least) // self.gap + 1
+
+    def log_least_tail(self, multiple: Multiple) -> float:
+        """A guess at the log tail, on the low side. It says how much of the distribution to compute."""
+        return -math.inf
+
+    def law_of_one_block(self) -> IntegerLaw:
+        """Where at most one block is not constant, only the first treatment's place in it can matter."""
+        scores = np.array(self.given.agreed_sums) // self.given.step
+        firsts = np.array([np.roll(scores, turn) for turn in range(len(scores))])
+        multiples, counts = np.unique(self.multiples(firsts), return_counts=True)
+        return IntegerLaw(self.design, Fraction(1), multiples, counts.tolist())
+
+    def moments(self) -> tuple[Fraction, Fraction] | None:
+        """The mean and the variance on the user's scale, where formulas give them."""
+        return None
+
+    def other_scales(self, t: float) -> dict[str, float | None]:
+        """Friedman's T and Kendall's W, where this value of the statistic determines them."""
+        return {"t": None, "kendall_w": None}
+
+    def natural(self, value: Any) -> Any:
+        """The inverse of `shown`."""
+        return value
+
+    def value(self, multiple: int) -> Any:
+        """On the user's scale: a fraction, or infinity."""
+        return self.shown(multiple * self.unit)
+
+    def naturals(self, multiples: Ints) -> Floats:
+        return statistics_of(multiples, self.unit)
+
+    def values(self, multiples: Ints) -> Floats:
+        return np.asarray(self.shown(self.naturals(multiples)))
+
+    def draw_seconds(self) -> float:
+        fits = self.design.k <= _MOST_SHUFFLED_TREATMENTS and self.cells <= _MOST_SHUFFLED_CELLS
+        return SECONDS.resampled_cell * self.cells if fits else math.inf
+
+    def sampler(self) -> Sampler:
+        from exactfried.engine.samplers.resample import random_sums
+
+        patterns, counts = self.given.patterns
+        steps = (patterns - patterns[:, :1]).astype(np.int64) // self.given.step
+        return lambda count, rng: self.multiples(random_sums(steps, counts, count, rng))
