@@ -102,7 +102,7 @@ class Expansion:
             """Where the pairs' normal tails add up to the rate of far pairs that gives p."""
             rate = -math.log1p(-min(math.exp(log_p), 0.999))
             share = min(max(rate / self._pairs, 1e-300), 0.999)
-            return float(-special.ndtri(share) * self._pair.deviation)
+            return float(-special.ndtri(share) * self._pair.standard_deviation)
 
         goal = normal_distance(log_level)
         if not tried:
@@ -141,7 +141,7 @@ class Expansion:
 
     def _unseen_error(self, distance: int) -> float:
         """The relative errors that neither the lower degrees nor the pair show. Their factors are fitted."""
-        k, ties, deviation = self._k, self._ties, self._pair.deviation
+        k, ties, deviation = self._k, self._ties, self._pair.standard_deviation
         # The changes between degrees pass through 0 at some distances, where the error does not.
         truncation = (math.log(k) / (2 * ties.effective_blocks)) ** 4
         # The sums have a fixed total, which the series ignores. That shows where they hardly vary.
@@ -165,7 +165,7 @@ class Expansion:
             cumulants = untied_cumulants(self._k, int(self._counts[0]), DEGREE)
         else:
             cumulants = tied_cumulants(self._ties.scores.astype(float), self._counts, DEGREE)
-        return GramCharlier(self._k, self._pair.deviation / math.sqrt(2), cumulants, self._tally)
+        return GramCharlier(self._k, self._pair.standard_deviation / math.sqrt(2), cumulants, self._tally)
 
     def _doubt(self, error: float) -> str | None:
         """Why an answer with this relative error lies outside the validated range, if it does."""

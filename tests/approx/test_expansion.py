@@ -52,6 +52,19 @@ def test_one_pair_equals_brute_force():
     assert [d for d in range(12) if pair.is_attainable(d)] == sorted(d for d in ways if d >= 0)
 
 
+@pytest.mark.parametrize(
+    ("kind", "k", "b"), [("untied", 9, 25), ("nearly binary", 60, 8), ("top two", 12, 30)]
+)
+def test_one_pair_keeps_its_digits_in_far_tails_and_in_gaps(kind, k, b):
+    blocks, law = blocks_of(kind, k, b), np.ones(1)
+    for scores in blocks:
+        differences = np.subtract.outer(scores, scores)[~np.eye(k, dtype=bool)]
+        law = np.convolve(law, np.bincount(differences + scores[-1]) / len(differences))
+    expected = np.log(law[::-1].cumsum()[::-1][len(law) // 2 :])
+    pair = PairTails(*(np.array(part) for part in zip(*blocks.runs, strict=True)))
+    assert list(map(pair.log_tail, range(len(expected)))) == pytest.approx(expected, abs=1e-7)
+
+
 @pytest.mark.parametrize(("k", "b"), [(7, 10**7), (2000, 2000)])
 def test_the_limit_is_the_studentized_range(k, b):
     expansion, deviation = Expansion(Blocks.untied(k, b), "range"), math.sqrt(b * k * (k + 1) / 12)
