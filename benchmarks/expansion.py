@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from exactfried.inference.ranking import Ranks
 
 from benchmarks.tied_cases import KINDS, Case
 from exactfried.approx.expansion import LEAST_P, Expansion
@@ -27,6 +26,7 @@ from exactfried.engine.cost.recipes import Need, recipe_for
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve
 from exactfried.report.formats.grid import Grid
+from exactfried.statistics.ranks import Ranks
 from exactfried.tables.format import TableFile
 from exactfried.tables.names import shipped_folder
 
@@ -134,7 +134,7 @@ def _tallies(sums: Ints) -> dict[str, Ints]:
 def comparisons(case: Case) -> list[Comparison]:
     if case.ties().counts.sum() < 2:
         return []
-    blocks = Ranks.of(case.table()).blocks()
+    blocks = Ranks.of(case.table()).given.blocks
     return [one for tally, own in references(blocks).items() for one in compare(blocks, tally, own)]
 
 

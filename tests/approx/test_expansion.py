@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from exactfried.inference.ranking import Ranks
 from scipy import stats
 
 from benchmarks.expansion import TALLIES, Reference, compare
@@ -18,10 +17,11 @@ from exactfried.core.exceptions import OutOfReachError
 from exactfried.engine.cost.recipes import Need, recipe_for
 from exactfried.engine.scores import Blocks
 from exactfried.engine.solve import solve
+from exactfried.statistics.ranks import Ranks
 
 
 def blocks_of(kind, k, b):
-    return Ranks.of(Case(kind, k, b, 5).table()).blocks()
+    return Ranks.of(Case(kind, k, b, 5).table()).given.blocks
 
 
 def exact_law(blocks, tally):
