@@ -11,7 +11,7 @@ from exactfried.report.progress_bar import progress_bar, tell
 if TYPE_CHECKING:
     from exactfried.report.formats.grid import Grid
 
-__all__ = ["print_json", "print_table", "progress_bar", "tell", "working"]
+__all__ = ["print_json", "progress_bar", "table_text", "tell", "working"]
 
 
 def print_json(document: Any) -> None:
@@ -20,18 +20,14 @@ def print_json(document: Any) -> None:
     print(json_text(document))
 
 
-def print_table(
+def table_text(
     style: str, records: Callable[[], Sequence[Mapping[str, Any]]], grid: Callable[[], "Grid"]
-) -> None:
-    from exactfried.report.formats.grid import csv_text, json_text
+) -> str:
+    from exactfried.report.formats.grid import csv_text, json_text, made_with
 
-    print(
-        json_text(records())
-        if style == "json"
-        else csv_text(records())
-        if style == "csv"
-        else grid().render(style)
-    )
+    if style in ("json", "csv"):
+        return json_text(records()) if style == "json" else csv_text(records())
+    return (f"% {made_with()}\n" if style == "latex" else "") + grid().render(style)
 
 
 @contextmanager

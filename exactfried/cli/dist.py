@@ -1,9 +1,9 @@
 from typing import TYPE_CHECKING, Annotated
 
 from exactfried.cli import options
-from exactfried.cli.console import print_json, print_table, tell, working
+from exactfried.cli.console import table_text, tell, working
 from exactfried.cli.options import option
-from exactfried.cli.outputs import protect_inputs
+from exactfried.cli.outputs import deliver, format_of, protect_inputs
 from exactfried.cli.reading import ReadOptions
 from exactfried.core.exceptions import InputError
 
@@ -38,7 +38,8 @@ def dist(
     statistic: options.StatisticOption = "t",
     alternative: options.AlternativeOption = None,
     tables: options.Tables = None,
-    style: options.TableFormatOption = options.TableFormat.text,
+    out: options.Out = None,
+    style: options.OutFormatOption = None,
     reading: ReadOptions,
 ) -> None:
     """The whole exact null distribution.
@@ -52,9 +53,11 @@ def dist(
     from exactfried.core.design import Design
     from exactfried.inference import conditional
     from exactfried.null.distribution import NullDistribution
+    from exactfried.report.formats.grid import json_text
     from exactfried.report.tables.distribution import law_document, law_grid, law_records
 
-    protect_inputs([plot], data, tables)
+    chosen = format_of(out, style)
+    protect_inputs([plot, out], data, tables)
     kind, table = statistics.named(statistic, alternative), given_table(data, reading, k, b)
     if table:
         own, advice = conditional.given_the_ties(kind, table), conditional.ADVICE
@@ -69,7 +72,7 @@ def dist(
         from exactfried.report.tables.figure import law_figure
 
         canvas.save(law_figure(own, law), plot)
-    if style == "json":
-        print_json(law_document(own, law))
+    if chosen == "json":
+        deliver(json_text(law_document(own, law)), out)
     else:
-        print_table(style, lambda: law_records(own, law), lambda: law_grid(own, law))
+        deliver(table_text(chosen, lambda: law_records(own, law), lambda: law_grid(own, law)), out)

@@ -2,9 +2,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from exactfried.cli import options
-from exactfried.cli.console import print_table, working
+from exactfried.cli.console import table_text, working
 from exactfried.cli.dist import Data, given_table
 from exactfried.cli.options import option
+from exactfried.cli.outputs import deliver, format_of, protect_inputs
 from exactfried.cli.reading import ReadOptions
 from exactfried.core.exceptions import OutOfReachError, warn
 from exactfried.null.settings import Settings
@@ -48,7 +49,8 @@ def errors(
         bool, option("Leave out the designs that are beyond exact reach.", "--skip-unreachable")
     ] = False,
     tables: options.Tables = None,
-    style: options.TableFormatOption = options.TableFormat.text,
+    out: options.Out = None,
+    style: options.OutFormatOption = None,
     reading: ReadOptions,
 ) -> None:
     """How far each approximation is from the exact distribution.
@@ -68,6 +70,8 @@ def errors(
     from exactfried.inference import conditional
     from exactfried.report.accuracy.error_tables import errors_grid
 
+    chosen = format_of(out, style)
+    protect_inputs([out], data, tables)
     levels, table = options.read_levels(alpha), given_table(data, reading, k, b)
     kind, wanted = statistics.named(statistic, alternative), Wanted(None, scale or ())
     with working(tables) as settings:
@@ -79,7 +83,7 @@ def errors(
             rows = _within_reach(
                 lambda own: measure(kind, own, levels, wanted, settings, at), designs, skip_unreachable
             )
-    print_table(style, lambda: rows, lambda: errors_grid(rows, kind, at is not None))
+    deliver(table_text(chosen, lambda: rows, lambda: errors_grid(rows, kind, at is not None)), out)
 
 
 def _within_reach(

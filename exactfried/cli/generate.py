@@ -23,7 +23,9 @@ def generate(
         str | None, option("Numbers of treatments, such as 7 or 7-9.", "-k", metavar="RANGE")
     ] = None,
     b: Annotated[str | None, option("Numbers of blocks, such as 2-12.", "-b", metavar="RANGE")] = None,
-    out: Annotated[Path | None, option("The folder to write to.", metavar="DIR")] = None,
+    out: Annotated[
+        Path | None, option("The folder to write to.", metavar="DIR", callback=options.output_folder)
+    ] = None,
     critical_only: Annotated[
         bool, option("Store critical values without counts.", "--critical-only")
     ] = False,

@@ -78,6 +78,12 @@ def output_path(path: Path | None) -> Path | None:
     return path
 
 
+def output_folder(path: Path | None) -> Path | None:
+    if path == Path("-"):
+        raise InputError("--out names a folder here, so it cannot be standard output.")
+    return path
+
+
 K = Annotated[int, option("The number of treatments.", "-k")]
 B = Annotated[int, option("The number of blocks.", "-b")]
 Ks = Annotated[str, option("Numbers of treatments, such as 3-6 or 3,5.", "-k", metavar="RANGE")]
@@ -97,6 +103,17 @@ Plot = Annotated[
 Diagram = Annotated[
     Path | None,
     option("Draw a critical-difference diagram (png, svg or pdf).", metavar="FILE", callback=_figure_path),
+]
+Out = Annotated[
+    Path | None,
+    option(
+        "Write to this .txt, .csv, .md, .tex or .json file; - is standard output.",
+        metavar="FILE",
+        callback=output_path,
+    ),
+]
+OutFormatOption = Annotated[
+    TableFormat | None, option("How to print the result; text by default.", "--format")
 ]
 Seed = Annotated[int | None, option("The seed of sampled results; 0 by default.", min=0)]
 Precision = Annotated[

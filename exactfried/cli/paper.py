@@ -8,7 +8,7 @@ from exactfried.cli.report import FigureKind
 
 
 def paper(
-    out: Annotated[Path, option("The folder to write to.", metavar="DIR")],
+    out: Annotated[Path, option("The folder to write to.", metavar="DIR", callback=options.output_folder)],
     kind: FigureKind = "png",
     style: options.FormatOption = options.Format.text,
 ) -> None:

@@ -5,7 +5,7 @@ from exactfried.cli import options
 from exactfried.cli.console import print_json, working
 from exactfried.cli.errors import SomeBs, SomeKs, chosen_designs
 from exactfried.cli.options import option
-from exactfried.cli.outputs import protect_inputs
+from exactfried.cli.outputs import protect_inputs, writing
 
 FigureKind = Annotated[str, option("png, svg or pdf.", "--figure-format", metavar="KIND")]
 
@@ -28,7 +28,6 @@ def report(
     Example:
       exactfried report --out report.html --figures figures --figure-format svg
     """
-    from exactfried.core.atomic import write_whole
     from exactfried.core.design import read_choice
     from exactfried.report.accuracy.document import build_page
     from exactfried.report.formats import canvas
@@ -40,14 +39,14 @@ def report(
     with working(tables) as settings:
         designs = chosen_designs(Friedman, settings, k, b)
         page = build_page(settings, designs, levels)
-        write_whole(out, page.html.encode())
         for name, figure in page.figures.items() if figures else ():
             written.append(path := Path(figures or "", f"{name}.{kind}"))
             path.parent.mkdir(parents=True, exist_ok=True)
             canvas.save(figure, path)
-    if style == "json":
-        advice = [row._asdict() for row in page.advice]
-        print_json({"files": [*map(str, written)], "findings": page.findings, "advice": advice})
-    else:
-        also = f" and the figures in {figures}" if figures else ""
-        print(*page.findings, f"Wrote {out}{also}.", sep="\n")
+    with writing(out, page.html):
+        if style == "json":
+            advice = [row._asdict() for row in page.advice]
+            print_json({"files": [*map(str, written)], "findings": page.findings, "advice": advice})
+        else:
+            also = f" and the figures in {figures}" if figures else ""
+            print(*page.findings, f"Wrote {out}{also}.", sep="\n")

@@ -5,17 +5,8 @@ from typing import Annotated
 from exactfried.cli import options
 from exactfried.cli.console import working
 from exactfried.cli.options import option
-from exactfried.cli.outputs import protect_inputs
+from exactfried.cli.outputs import TEXT_FORMATS, deliver, format_of, protect_inputs
 from exactfried.core.exceptions import InputError
-
-_KINDS_BY_SUFFIX = {
-    ".xlsx": "xlsx",
-    ".txt": "text",
-    ".csv": "csv",
-    ".md": "markdown",
-    ".tex": "latex",
-    ".json": "json",
-}
 
 
 class Layout(StrEnum):
@@ -45,18 +36,27 @@ def table(
         option("list (the default) has a row for each design. grid, as in books, has B by K for each alpha."),
     ] = None,
     sizes: Annotated[bool, option("Add each value's true size to the grid.", "--sizes")] = False,
+    decimals: Annotated[
+        int,
+        option(
+            "The least number of decimals. A column gets more if it needs them to decide rightly.",
+            min=0,
+            max=12,
+        ),
+    ] = 3,
+    label: Annotated[
+        str | None, option("The LaTeX label. Further levels of a grid add -2, -3 and so on.")
+    ] = None,
     out: Annotated[
         Path | None,
         option(
-            "Write to this file: .xlsx (a grid), .txt, .csv, .md, .tex or .json.",
+            "Write to this file: .xlsx (a grid), .txt, .csv, .md, .tex or .json; - is standard output.",
             metavar="FILE",
             callback=options.output_path,
         ),
     ] = None,
     tables: options.Tables = None,
-    style: Annotated[
-        options.TableFormat | None, option("How to print the result; text by default.", "--format")
-    ] = None,
+    style: options.OutFormatOption = None,
 ) -> None:
     """Critical values, each with its true size.
 
@@ -64,44 +64,30 @@ def table(
     Examples:
       exactfried table -k 3-6 -b 2-20 --alpha 0.1,0.05,0.01
       exactfried table -k 5 -b 10-20 --statistic range
+      exactfried table -k 3-10 -b 2-30 --statistic control --alternative greater --layout grid
       exactfried table -k 3-10 -b 2-30,40,50,100 --layout grid --out appendix.tex
       exactfried table -k 3-10 -b 2-30 --out critical.xlsx
     """
     from exactfried import statistics
     from exactfried.api.lookups import critical_table
-    from exactfried.core.atomic import write_whole
+    from exactfried.report.formats.latex_text import read_label
     from exactfried.report.tables.book.files import grid_file
     from exactfried.report.tables.lists import list_text
 
     designs, levels = options.read_designs(k, b), options.read_levels(alpha)
-    kind = _kind_of_output(out, style)
+    kind = format_of(out, style, {".xlsx": "xlsx", **TEXT_FORMATS})
     if kind == "xlsx" and layout == "list":
         raise InputError(
             "A workbook holds a grid. Leave out --layout list, or write the list to a .csv file."
         )
+    if label is not None and kind != "latex":
+        raise InputError("--label is for LaTeX. Add --format latex, or write to a .tex file.")
+    label = "" if label is None else read_label(label)
     protect_inputs([out], tables=tables)
     with working(tables) as settings:
         found = critical_table(
             statistics.named(statistic, alternative), designs, levels, rule, method, settings
         )
-    if kind == "xlsx" or (layout == "grid" and kind != "json"):
-        content = grid_file(found, sizes, kind)
-    else:
-        content = list_text(found, kind)
-    if out:
-        write_whole(out, content if isinstance(content, bytes) else f"{content}\n".encode())
-        print(f"Wrote {out}.")
-    else:
-        print(content)
-
-
-def _kind_of_output(out: Path | None, style: str | None) -> str:
-    """A format, or xlsx. The file's name and --format must agree where both name one."""
-    named = _KINDS_BY_SUFFIX.get(out.suffix.lower()) if out else None
-    if out and not named and not style:
-        raise InputError(f"--out takes a name that ends in {', '.join(_KINDS_BY_SUFFIX)}; or add --format.")
-    if out and named and style and named not in (style, "text"):
-        raise InputError(
-            f"--format {style} does not fit the name {out}. Leave out --format, or change the name."
-        )
-    return style or named or "text"
+    is_grid = kind == "xlsx" or (layout == "grid" and kind != "json")
+    found = found._replace(decimals=decimals, label=label)
+    deliver(grid_file(found, sizes, kind) if is_grid else list_text(found, kind), out)

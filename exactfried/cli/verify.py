@@ -7,6 +7,7 @@ import typer
 from exactfried.cli import options
 from exactfried.cli.console import print_json
 from exactfried.cli.options import option
+from exactfried.cli.outputs import write
 
 
 def verify(
@@ -21,7 +22,6 @@ def verify(
     Example:
       exactfried verify --latex derivations.tex
     """
-    from exactfried.core.atomic import write_whole
     from exactfried.planning.cross_checks import numerical_claims
     from exactfried.planning.proofs import symbolic_claims
     from exactfried.report.planning.derivations import derivations_latex
@@ -43,6 +43,6 @@ def verify(
             ]
         )
     if latex:
-        write_whole(latex, derivations_latex(claims).encode())
+        write(latex, derivations_latex(claims))
     if not all(claim.holds for claim in claims):
         raise typer.Exit(1)

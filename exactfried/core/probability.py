@@ -95,13 +95,17 @@ def statistic_text(statistic: Fraction) -> str:
     return f"{float(statistic):.15g}" if 10**6 % statistic.denominator == 0 else str(statistic)
 
 
-def rounded_down(value: Fraction, gap: Fraction) -> str:
-    """A critical value with enough decimals that one `gap` below it neither reaches nor rounds to the text.
-
-    >>> rounded_down(Fraction(14, 3), Fraction(2, 3)), rounded_down(Fraction(14, 3), Fraction(1, 1000))
-    ('4.666', '4.6666')
-    """
-    decimals = 3
+def deciding_decimals(gap: Fraction, least: int = 3) -> int:
+    """Enough that a value one `gap` below a critical value neither reaches nor rounds to its text."""
+    decimals = least
     while gap * 10**decimals <= Fraction(3, 2):
         decimals += 1
+    return decimals
+
+
+def rounded_down(value: Fraction, decimals: int) -> str:
+    """
+    >>> [rounded_down(Fraction(14, 3), deciding_decimals(gap)) for gap in (Fraction(2, 3), Fraction(1, 1000))]
+    ['4.666', '4.6666']
+    """
     return f"{Decimal(math.floor(value * 10**decimals)).scaleb(-decimals):f}"

@@ -31,9 +31,7 @@ class Page(CompleteStatistic):
     methods, formula_names = ("exact", "monte-carlo"), ("normal",)
     test, author, quoted_symbol, is_ordered = "page", "Page", "L", True
     tabulated = "values of Page's L"
-    limit_meaning = (
-        "For large B, multiply this row by the square root of B, and add the mean of L, B×K×(K+1)^2/4."
-    )
+    limit_meaning = "Multiply this row by the square root of B, and add L's mean, B×K×(K+1)²/4."
 
     @classmethod
     def sides(cls) -> Mapping[str, type[Page]]:

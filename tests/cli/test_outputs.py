@@ -1,5 +1,8 @@
 """No output replaces an input."""
 
+import os
+import stat
+
 import pytest
 
 from tests.support import cli, process
@@ -44,3 +47,34 @@ def test_the_calculator_writes_only_a_page(tmp_path):
     (data := tmp_path / "data.csv").write_text(DATA)
     cli("calculator --out", data).refused(".html")
     assert data.read_text() == DATA
+
+
+WRITERS = ["table -k 3 -b 3", "dist -k 3 -b 3", "errors -k 3 -b 3"]
+
+
+@pytest.mark.parametrize("line", WRITERS)
+def test_out_writes_through_a_link_and_keeps_the_permissions(line, tmp_path):
+    target, link = tmp_path / "target.csv", tmp_path / "link.csv"
+    target.write_text("old")
+    target.chmod(0o640)
+    link.symlink_to(target.name)
+    assert cli(f"{line} --out", link).status == 0
+    assert link.is_symlink() and stat.S_IMODE(target.stat().st_mode) == 0o640
+    assert target.read_text() == cli(f"{line} --format csv").out
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="there are no named pipes here")
+def test_out_writes_into_a_named_pipe(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    assert cli("table -k 3 -b 3 --out", pipe).status == 0
+    assert pipe.is_fifo() and os.read(reader, 10_000).decode() == cli("table -k 3 -b 3").out
+    os.close(reader)
+
+
+@pytest.mark.parametrize("line", WRITERS)
+def test_a_dash_is_standard_output(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli(f"{line} --format csv --out -") == cli(f"{line} --format csv")
+    cli("generate -k 3 -b 2 --out -").refused("folder")
+    assert not (tmp_path / "-").exists()

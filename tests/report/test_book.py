@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from scipy import stats
 
+import exactfried
 from tests.support import ROOT, brute_force_law, cli, cli_json
 
 APPENDIX = "table -k 3-12 -b 2-30,40,50,100 --method auto --layout grid"
@@ -48,7 +49,7 @@ def test_cells_are_brute_forces():
 )
 def test_the_last_row_is_the_limit(statistic, limit, scale):
     large, last = csv_rows(f"table -k 4 -b 60 --alpha 0.05 --statistic {statistic}")
-    assert last["k4"] == f"{limit:.3f}"
+    assert last["k4"] == f"{limit:.{5 if statistic == 'w' else 3}f}"
     assert float(large["k4"]) == pytest.approx(limit * scale, rel=0.03)
 
 
@@ -95,7 +96,7 @@ def test_the_appendix_is_one_page_for_each_level(typeset, statistic):
 def test_each_part_of_a_long_grid_has_the_legend_that_it_needs(typeset):
     text = cli("table -k 3 -b 2-100 --sizes --alpha 0.2,0.1,0.05,0.025,0.01 --layout grid --format latex").out
     parts = text.split(r"\begin{table}")[1:]
-    assert len(parts) > 20 and all(r"\caption" in part and "The true size" in part for part in parts)
+    assert len(parts) >= 10 and all(r"\caption" in part and "The true size" in part for part in parts)
     assert all(("No test can reject" in part) == ("& --" in part) for part in parts)
     assert re.findall(r"^(\d+) &", text, re.MULTILINE) == [str(b) for b in range(2, 101)] * 5
     typeset(text, 12)
@@ -112,6 +113,34 @@ def test_a_wide_grid_is_dealt_into_panels(typeset):
 def test_a_files_name_chooses_its_format(tmp_path, name, style):
     assert cli("table --layout grid --out", tmp_path / name).status == 0
     assert (tmp_path / name).read_text("utf-8") == cli(f"table --layout grid --format {style}").out
+
+
+@pytest.mark.parametrize("least", [0, 3, 6])
+def test_a_column_has_one_number_of_decimals_and_each_value_decides_rightly(least):
+    line = "table -k 3-5 -b 3,10,50 --alpha 0.05 --statistic w"
+    rows, exact = csv_rows(f"{line} --decimals {least}"), cli_json(line)
+    for record in exact:
+        k, b = record["k"], record["b"]
+        column = [row[f"k{k}"] for row in rows]
+        (decimals,) = {len(text.partition(".")[2]) for text in column}
+        printed, gap = float(column[[3, 10, 50].index(b)]), 24 / (b * b * k * (k * k - 1))
+        assert decimals >= least and record["critical_value"] - gap < printed <= record["critical_value"]
+    assert "rounded down" in cli(f"{line} --layout grid").out and "rounded down" in cli(line).out
+
+
+@pytest.mark.parametrize("layout", ["list", "grid"])
+def test_latex_has_its_label_and_names_the_version(layout, typeset):
+    text = cli(f"table -k 3-5 --statistic control --layout {layout} --format latex --label tab:mine").out
+    assert text.count(r"\label{tab:mine}") == 1 and f"exactfried {exactfried.__version__}" in text
+    assert text.count(r"\begin{table}") == text.count(r"\caption") >= typeset(text)
+    cli("table --label tab:mine").refused("--label is for LaTeX")
+    cli("table --format latex --label", "a b").refused("label holds only")
+
+
+def test_a_workbook_names_the_version(tmp_path):
+    cli("table -k 3 --statistic f --out", tmp_path / "grid.xlsx")
+    cells = [cell for row in openpyxl.load_workbook(tmp_path / "grid.xlsx").active.values for cell in row]
+    assert f"Made with exactfried {exactfried.__version__}." in cells
 
 
 def test_outputs_that_contradict_themselves_are_refused(tmp_path):

@@ -8,7 +8,7 @@ from fractions import Fraction
 from exactfried.accuracy.errors import UPPER_TAIL, ErrorRow
 from exactfried.core.design import Design
 from exactfried.core.formula_names import names_note
-from exactfried.core.probability import bound_text, rounded_down
+from exactfried.core.probability import bound_text, deciding_decimals, rounded_down
 from exactfried.report.formats.grid import Grid, fixed
 from exactfried.statistics.complete import CompleteStatistic
 from exactfried.statistics.friedman import Friedman
@@ -44,7 +44,7 @@ def critical_text(row: ErrorRow, kind: type[CompleteStatistic] = Friedman) -> st
         return f"{value:.15g}"
     statistic = kind.untied(Design(row["k"], row["b"]))
     step = statistic.value(statistic.gap) / (4 if row["has_ties"] else 1)  # Midranks move by halves.
-    return rounded_down(Fraction(f"{value:.13g}"), Fraction(min(step, 1)))
+    return rounded_down(Fraction(f"{value:.13g}"), deciding_decimals(Fraction(min(step, 1))))
 
 
 def errors_grid(rows: Sequence[ErrorRow], kind: type[CompleteStatistic], at_given_value: bool) -> Grid:

@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+import exactfried
 from exactfried.core.probability import is_underflow, scientific
 from exactfried.core.words import printable, short_names
 
@@ -77,12 +78,11 @@ class Grid:
 
     def latex(self) -> str:
         """Tabulars that need no package and fit a page, with the title and notes as paragraphs."""
-        from exactfried.report.formats.latex_table import latex_table
+        from exactfried.report.formats.latex_table import Floats, latex_table
         from exactfried.report.formats.latex_text import latex_paragraph
 
-        table = latex_table(
-            self.headings, self.rows, self.title, self.text_columns, self.key_columns, self.label
-        )
+        floats = Floats(self.label) if self.label else None
+        table = latex_table(self.headings, self.rows, self.title, self.text_columns, self.key_columns, floats)
         return "\n\n".join((table, *map(latex_paragraph, self.notes)))
 
     def html(self) -> str:
@@ -98,6 +98,10 @@ class Grid:
         table = f"<table>\n<thead>{line(self.headings, 'th')}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
         title, notes = (html.escape(printable(text)) for text in (self.title, " ".join(self.notes)))
         return "\n".join(filter(None, (title and f"<p>{title}</p>", table, notes and f"<p>{notes}</p>")))
+
+
+def made_with() -> str:
+    return f"Made with exactfried {exactfried.__version__}."
 
 
 def text_width(text: str) -> int:

@@ -4,7 +4,8 @@ import itertools
 import re
 import unicodedata
 
-from exactfried.core.words import printable
+from exactfried.core.exceptions import InputError
+from exactfried.core.words import printable, quoted
 
 # Each entry is a character, and then its command. T1 is the LaTeX kernel's second font encoding.
 _LETTERS = "ßss æae ÆAE œoe ŒOE øo ØO łl ŁL ıi"
@@ -113,3 +114,9 @@ def _code(char: str) -> str:
 def _foreign(text: str) -> str:
     """The text itself under XeLaTeX and LuaLaTeX, and its code points under pdflatex, which would stop."""
     return rf"{{\ifdefined\Umathchar {text}\else {''.join(map(_code, text))}\fi}}"
+
+
+def read_label(label: object) -> str:
+    if not isinstance(label, str) or not re.fullmatch(r"[A-Za-z0-9:._/-]+", label):
+        raise InputError(f"A label holds only letters, digits and : . _ / -, unlike {quoted(label)}.")
+    return label

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exactfried.core.critical import CriticalValue
 from exactfried.core.law import Rule
-from exactfried.core.probability import rounded_down
+from exactfried.core.probability import deciding_decimals, rounded_down
 from exactfried.statistics.complete import CompleteStatistic
 
 MEANINGS = {
@@ -16,7 +16,7 @@ MEANINGS = {
     "?": "Not exact: from the {method} approximation, outside the range where it has been validated.",
     "*": "Not exact: from random rankings. The value may be a step off.",
 }
-IN_ASCII = str.maketrans({"α": "alpha", "≥": ">=", "∞": "inf", "×": "*", "−": "-"})
+IN_ASCII = str.maketrans({"α": "alpha", "≥": ">=", "∞": "inf", "×": "*", "−": "-", "²": "^2"})
 _MARKS = {None: "", True: "~", False: "?"}
 
 
@@ -24,22 +24,54 @@ class CriticalTable(NamedTuple):
     kind: type[CompleteStatistic]
     rule: Rule
     cells: Sequence[CriticalValue]  # for every combination of their K, B and levels
+    decimals: int = 3  # the least
+    label: str = ""  # for LaTeX
 
-    def text_of(self, cell: CriticalValue) -> str | None:
-        """None where no test can reject."""
-        return None if cell.multiple is None else value_text(self.kind.untied(cell.design), cell.multiple)
+    def texts(self, column: Sequence[CriticalValue]) -> list[str | None]:
+        """Of cells that stand one below another. None is where no test can reject."""
+        values = [(self.kind.untied(cell.design), cell.multiple) for cell in column]
+        needs = (
+            _decimals_for(statistic, multiple, self.decimals)
+            for statistic, multiple in values
+            if multiple is not None
+        )
+        decimals = max(needs, default=self.decimals)
+        return [
+            None if multiple is None else value_text(statistic, multiple, decimals)
+            for statistic, multiple in values
+        ]
+
+    @property
+    def rounding(self) -> list[str]:
+        """For a legend."""
+        if self.kind.is_whole:
+            return []
+        return ["Values are rounded down, to enough decimals that they decide rightly."]
+
+    def legend(self, texts: Sequence[str]) -> list[tuple[str, str]]:
+        """The marks that stand in these cells' texts, and their meanings."""
+        used = {text[0] for text in texts if text[:1] in ("~", "?", "*")} | {
+            "-" for text in texts if text[-1:] == "-"
+        }
+        return [(mark, self.meaning(mark)) for mark in MEANINGS if mark in used]
 
     def meaning(self, mark: str) -> str:
         method = next((cell.method for cell in self.cells if cell.validated is not None), "")
         return MEANINGS[mark].format(method=method)
 
 
-def value_text(statistic: CompleteStatistic, multiple: int) -> str:
+def value_text(statistic: CompleteStatistic, multiple: int, least_decimals: int = 3) -> str:
     """Rounded down, so that rejecting from the printed value on is right."""
     value = statistic.value(multiple)
     if statistic.is_whole or value == math.inf:
         return f"{float(value):.15g}"
-    return rounded_down(value, value - statistic.value(multiple - statistic.gap))
+    return rounded_down(value, _decimals_for(statistic, multiple, least_decimals))
+
+
+def _decimals_for(statistic: CompleteStatistic, multiple: int, least: int) -> int:
+    if statistic.is_whole:
+        return 0
+    return deciding_decimals(statistic.value(multiple) - statistic.value(multiple - statistic.gap), least)
 
 
 def mark_of(cell: CriticalValue) -> str:

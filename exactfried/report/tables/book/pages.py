@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactfried.report.tables.values import MEANINGS, CriticalTable, mark_of, size_text
+from exactfried.core.critical import CriticalValue
+from exactfried.report.tables.values import CriticalTable, mark_of, size_text
 
 NO_TEST, LIMIT = "-", "∞"
 
@@ -24,8 +25,6 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
-    """It shows the entries of `ks` and `bs`, so a part of it is the same page with fewer of those."""
-
     level: Fraction
     table: CriticalTable
     has_sizes: bool
@@ -61,7 +60,7 @@ class Page:
 
     @property
     def title(self) -> str:
-        kind = "Exact critical" if self._symbols() <= {NO_TEST} else "Critical"
+        kind = "Critical" if any(entry.mark for entry in self.entries.values()) else "Exact critical"
         values = self.table.kind.tabulated
         return f"{kind} {values} at α = {self.alpha}, for K treatments and B blocks."
 
@@ -73,43 +72,40 @@ class Page:
     def caption(self) -> str:
         return f"{self.title} {self.decision}"
 
-    @property
-    def legend(self) -> list[tuple[str, str]]:
-        """Each symbol that this page uses, and its meaning. A remark has no symbol."""
-        used = self._symbols()
-        legend = [(symbol, self.table.meaning(symbol)) for symbol in MEANINGS if symbol in used]
-        legend.append((LIMIT, self.limit_meaning))
+    def legend(self, texts: Sequence[str] | None = None) -> list[tuple[str, str]]:
+        """Each symbol that these cells use, by default all, and its meaning. A remark has no symbol."""
+        marks = self.table.legend([entry.text for entry in self.entries.values()] if texts is None else texts)
+        legend = [*marks, (LIMIT, self.limit_meaning)]
         if self.has_sizes:
             legend.append(("( )", "The true size: how often the test rejects if no treatments differ."))
-        if used - {NO_TEST}:
-            legend.append(("", "Unmarked values above the last row are exact."))
-        values = (entry.value for b in self.bs for entry in self.row(b) if entry.value)
-        if len({len(value.partition(".")[2]) for value in values}) > 1:
-            legend.append(
-                ("", "Values are rounded down, to as many decimals as each needs to decide rightly.")
-            )
+        remarks = (
+            ["Unmarked values above the last row are exact."]
+            if any(mark != NO_TEST for mark, _ in marks)
+            else []
+        )
+        remarks += self.table.rounding
         if self.table.rule == "nearest":
-            legend.append(("", "Each value is the one whose true size is nearest to α, so it may exceed α."))
-        return legend
-
-    def _symbols(self) -> set[str]:
-        entries = [entry for b in self.bs for entry in self.row(b)]
-        marks = {entry.mark for entry in entries if entry.mark}
-        return marks | {NO_TEST for entry in entries if entry.value is None}
+            remarks.append("Each value is the one whose true size is nearest to α, so it may exceed α.")
+        return [*legend, *(("", remark) for remark in remarks)]
 
 
 def pages_of(table: CriticalTable, has_sizes: bool) -> list[Page]:
     """A page for each level."""
-    cells = table.cells
-    ks, bs = sorted({cell.design.k for cell in cells}), sorted({cell.design.b for cell in cells})
-    entries: dict[Fraction, dict[tuple[int, int], Entry]] = {}
-    for cell in cells:
-        size = None if cell.size is None else size_text(cell.size, cell.level)
-        entry = Entry(table.text_of(cell), size, mark_of(cell))
-        entries.setdefault(cell.level, {})[cell.design.k, cell.design.b] = entry
-    return [
-        Page(
-            level, table, has_sizes, ks, bs, own, {k: f"{table.kind.limit(k, float(level)):.3f}" for k in ks}
-        )
-        for level, own in entries.items()
-    ]
+    columns: dict[Fraction, dict[int, list[CriticalValue]]] = {}
+    for cell in table.cells:
+        columns.setdefault(cell.level, {}).setdefault(cell.design.k, []).append(cell)
+    return [_page(table, level, own, has_sizes) for level, own in columns.items()]
+
+
+def _page(
+    table: CriticalTable, level: Fraction, columns: Mapping[int, Sequence[CriticalValue]], has_sizes: bool
+) -> Page:
+    entries, limits = {}, {}
+    for k, column in columns.items():
+        texts = table.texts(column)
+        for cell, text in zip(column, texts, strict=True):
+            size = None if cell.size is None else size_text(cell.size, level)
+            entries[k, cell.design.b] = Entry(text, size, mark_of(cell))
+        decimals = max(table.decimals, *(len((text or "").partition(".")[2]) for text in texts))
+        limits[k] = f"{table.kind.limit(k, float(level)):.{decimals}f}"
+    return Page(level, table, has_sizes, [*columns], sorted({b for _, b in entries}), entries, limits)

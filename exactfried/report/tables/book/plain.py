@@ -13,35 +13,18 @@ def book_text(pages: Sequence[Page]) -> str:
     def text(page: Page) -> str:
         lines = [*(line for b in page.bs for line in page.lines(b)), page.limit_line]
         rows = [[cell.translate(IN_ASCII) for cell in line] for line in lines]
-        notes = [f"{symbol}  {meaning}".strip().translate(IN_ASCII) for symbol, meaning in page.legend]
+        notes = [f"{symbol}  {meaning}".strip().translate(IN_ASCII) for symbol, meaning in page.legend()]
         title = f"{page.title}\n{page.decision}".translate(IN_ASCII)
-        columns = [_aligned_at_points(column) for column in zip(page.headings, *rows, strict=True)]
-        headings, *rows = map(list, zip(*columns, strict=True))
-        return Grid(headings, rows, title, notes).text()
+        return Grid(page.headings, rows, title, notes).text()
 
     return "\n\n\n".join(map(text, pages))
-
-
-def missing_decimals(column: Sequence[str]) -> list[int]:
-    """How many digits each decimal number lacks of the longest. Larger designs need more of them.
-
-    >>> missing_decimals(["K=3", "0.812", "0.0300", "(0.04)"])
-    [0, 1, 0, 0]
-    """
-    decimals = [len(cell.partition(".")[2]) if cell[-1:].isdigit() else 0 for cell in column]
-    most = max(decimals)
-    return [most - own if own else 0 for own in decimals]
-
-
-def _aligned_at_points(column: Sequence[str]) -> list[str]:
-    return [cell + " " * count for cell, count in zip(column, missing_decimals(column), strict=True)]
 
 
 def book_markdown(pages: Sequence[Page]) -> str:
     def markdown(page: Page) -> str:
         rows = [[" ".join(cell).strip() for cell in zip(*page.lines(b), strict=True)] for b in page.bs]
         # A line that began with the symbol "-" would become a list.
-        notes = [f"“{symbol}” {meaning}" if symbol else meaning for symbol, meaning in page.legend]
+        notes = [f"“{symbol}” {meaning}" if symbol else meaning for symbol, meaning in page.legend()]
         return Grid(page.headings, [*rows, page.limit_line], page.caption, notes).markdown()
 
     return "\n\n".join(map(markdown, pages))

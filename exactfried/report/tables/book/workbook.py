@@ -8,6 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
+from exactfried.report.formats.grid import made_with
 from exactfried.report.tables.book.pages import LIMIT, Entry, Page
 
 _HEADING_ROW = 2
@@ -17,6 +18,7 @@ _COLUMN_WIDTH = 11  # in digits
 def book_workbook(pages: Sequence[Page]) -> bytes:
     image = io.BytesIO()
     with xlsxwriter.Workbook(image, {"in_memory": True}) as workbook:
+        workbook.set_properties({"comments": made_with()})
         style = cache(lambda **properties: workbook.add_format(properties))
         names = [f"alpha = {page.alpha}" for page in pages]
         for place, (name, page) in enumerate(zip(names, pages, strict=True), 1):
@@ -34,9 +36,10 @@ def _fill(sheet: Any, page: Page, style: Any) -> None:
     sheet.write_row(_HEADING_ROW, 0, headings, style(bold=True, align="right", bottom=1))
 
     def write(row: int, column: int, entry: Entry, **look: Any) -> None:
-        if entry.value is None:
+        if entry.value in (None, "inf"):
             sheet.write_string(row, column, entry.text, style(align="right", **look))
         else:
+            assert entry.value
             shown = style(num_format=_number_format(entry.value, entry.mark), italic=bool(entry.mark), **look)
             sheet.write_number(row, column, float(entry.value), shown)
 
@@ -50,7 +53,9 @@ def _fill(sheet: Any, page: Page, style: Any) -> None:
     sheet.write_string(last, 0, LIMIT, style(bold=True, align="right", top=1))
     for column, k in enumerate(page.ks, 1):
         write(last, column, Entry(page.limits[k], None, ""), top=1)
-    for row, (symbol, meaning) in enumerate(replace(page, has_sizes=False).legend, last + 2):
+    for row, (symbol, meaning) in enumerate(
+        [*replace(page, has_sizes=False).legend(), ("", made_with())], last + 2
+    ):
         sheet.write_string(row, 0, symbol, style(align="right"))
         sheet.write_string(row, 1, meaning, style(indent=1))
     sheet.set_column(0, len(headings) - 1, _COLUMN_WIDTH)
