@@ -1,6 +1,8 @@
 """A statistic on a table's blocks, for the distribution that is conditional on its ties."""
 
-from exactfried.core.exceptions import warn
+import numpy as np
+
+from exactfried.core.exceptions import InputError, warn
 from exactfried.data.table import Table
 from exactfried.statistics.complete import CompleteStatistic
 from exactfried.statistics.ranks import Ranks, near_ties
@@ -8,8 +10,18 @@ from exactfried.statistics.ranks import Ranks, near_ties
 ADVICE = "The test itself can still give these data a p-value."
 
 
+def require_sizes(kind: type[CompleteStatistic], table: Table) -> None:
+    if kind.uses_sizes and (table.is_ordinal or not np.isfinite(table.values[table.observed]).all()):
+        which = "ratings in words or categories" if table.is_ordinal else "infinite values and failures"
+        raise InputError(
+            f"{kind.subject} compares the sizes of differences, and {which} have only an order. "
+            "Use the usual statistic, which needs no more."
+        )
+
+
 def given_the_ties(kind: type[CompleteStatistic], table: Table) -> CompleteStatistic:
     """The table has no holes. Its reader's doubts become warnings."""
+    require_sizes(kind, table)
     for doubt in table.notes.warnings:
         warn(doubt)
     blocks, pair = near_ties(table.values)

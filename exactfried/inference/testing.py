@@ -18,6 +18,7 @@ from exactfried.core.exceptions import InputError
 from exactfried.core.words import counted, joined
 from exactfried.data.table import Table
 from exactfried.inference.concordance import concordance_interval
+from exactfried.inference.conditional import require_sizes
 from exactfried.inference.descriptives import describe
 from exactfried.inference.order import places_in
 from exactfried.inference.outcome import ApproximateTest, Outcome
@@ -149,6 +150,7 @@ def _null_of(statistic: Statistic, plan: Plan, settings: Settings) -> NullDistri
 
 def _observed(table: Table, plan: Plan) -> _Observed:
     kind = plan.kind
+    require_sizes(kind, table)
     if plan.digits is not None:
         table = replace(table, values=_rounded(table.values, plan.digits))
     if not table.observed.all():

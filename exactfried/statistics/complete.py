@@ -30,6 +30,7 @@ class CompleteStatistic(Statistic):
 
     # For its test on data.
     is_ordered: ClassVar[bool] = False  # whether the user must state the order of the treatments
+    uses_sizes: ClassVar[bool] = False  # whether it needs measurements, and not only their order
     takes_holes: ClassVar[bool] = False  # whether Skillings and Mack's statistic extends it
     with_two_treatments: ClassVar[str | None] = None  # the name that the test then has
 

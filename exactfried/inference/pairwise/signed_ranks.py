@@ -23,8 +23,8 @@ from exactfried.core.words import duration_text
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.passes import ignore_progress
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings
-from exactfried.inference.pairwise.differences import ranked_differences
 from exactfried.null.settings import Settings
+from exactfried.statistics.difference_ranks import ranked_differences
 
 # 2^-n is a normal float up to this many ranks. With more, the law is tilted toward the observed sum.
 _MOST_UNTILTED = 1000

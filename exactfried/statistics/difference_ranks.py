@@ -15,24 +15,24 @@ def ranked_differences(first: Array, second: Array) -> tuple[Ints, Array, bool]:
 
     The flag says whether any rank rests on the guess that the values were widened from float32.
     """
-    ranks, positive = _doubled_ranks(first, second, widened=False)
-    if first.dtype != float or not (rows := _were_float32(np.hstack((first, second)))).any():
-        return ranks, positive, False
-    as_given = ranks[rows]
-    ranks[rows], positive[rows] = _doubled_ranks(first[rows], second[rows], widened=True)
-    return ranks, positive, not np.array_equal(ranks[rows], as_given)
+    ranks, order = doubled_ranks(first, second)
+    guessed = False
+    if first.dtype == float and (rows := _were_float32(np.hstack((first, second)))).any():
+        as_given = ranks[rows]
+        ranks[rows], order[rows] = doubled_ranks(first[rows], second[rows], widened=True)
+        guessed = not np.array_equal(ranks[rows], as_given)
+    return ranks, np.take_along_axis(first > second, order, axis=1), guessed
 
 
-def _doubled_ranks(first: Array, second: Array, widened: bool) -> tuple[Ints, Array]:
+def doubled_ranks(first: Array, second: Array, widened: bool = False) -> tuple[Ints, Ints]:
+    """For each row, the ascending doubled midranks of the differences that are not 0, and their places."""
     sizes, noise = _sizes(first, second, widened)
     order = np.argsort(sizes, axis=1)
-    sizes, noise, positive = (
-        np.take_along_axis(one, order, axis=1) for one in (sizes, noise, first > second)
-    )
+    sizes, noise = (np.take_along_axis(one, order, axis=1) for one in (sizes, noise))
     steps = sizes[:, 1:] > sizes[:, :-1] + (noise[:, 1:] + noise[:, :-1])
     steps |= (sizes[:, :-1] == 0) & (sizes[:, 1:] > 0)
     zeros = (sizes == 0).sum(axis=1, keepdims=True)
-    return (twice_midplaces(steps) + 2 - 2 * zeros) * (sizes > 0), positive
+    return (twice_midplaces(steps) + 2 - 2 * zeros) * (sizes > 0), order
 
 
 def _sizes(first: Array, second: Array, widened: bool) -> tuple[Array, Array]:
