@@ -26,6 +26,7 @@ STATISTICS = {
     "pair": Entry("pair.Pair", "the difference of one pair chosen in advance"),
     "control": Entry("control.Control", "the largest difference from a control"),
     "page": Entry("page.Page", "Page's L", "page"),
+    "quade": Entry("quade.Quade", "Quade's F, which weights blocks by their ranges", "quade"),
 }
 TESTED = [name for name, entry in STATISTICS.items() if entry.test]
 ALTERNATIVES = ("two-sided", "greater", "less")
