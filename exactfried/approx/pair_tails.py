@@ -11,7 +11,7 @@ import numpy as np
 
 from exactfried.core.arrays import Floats, Ints
 from exactfried.core.exceptions import OutOfReachError
-from exactfried.engine.convolution import SymmetricSums
+from exactfried.engine.convolution import SymmetricSums, difference_counts
 
 # The numbers that one tilt may transform: for one kind of block (0.7 GB), and for all kinds (about 3 s).
 _MOST_CELLS_OF_A_KIND, _MOST_CELLS = 2**24, 2**28
@@ -31,7 +31,7 @@ class PairTails(SymmetricSums):
             raise OutOfReachError(
                 "The method expansion cannot convolve so many blocks of so many treatments."
             )
-        super().__init__(_difference_counts(scores))
+        super().__init__(difference_counts([*scores]))
         self._rungs: dict[int, tuple[int, Floats]] = {}
 
     def log_tail(self, distance: int) -> float:
@@ -75,13 +75,3 @@ class PairTails(SymmetricSums):
                 np.log(np.where(weights > _NOISE * circle.max(), weights, 0)) + normalizer - tilt * distances
             )
         return first, np.logaddexp.accumulate(logs[::-1])[::-1]
-
-
-def _difference_counts(scores: Ints) -> Floats:
-    """For each row, how many ordered pairs of its places have each difference, from −reach to reach."""
-    reach = int(scores.max())
-    size = 1 << (2 * reach).bit_length()
-    spectra = np.fft.rfft([np.bincount(row, minlength=reach + 1) for row in scores], size)
-    pairs = np.rint(np.fft.irfft(np.abs(spectra) ** 2, size))
-    pairs[:, 0] -= scores.shape[1]  # A treatment is not paired with itself.
-    return np.asarray(pairs[:, np.arange(-reach, reach + 1)])

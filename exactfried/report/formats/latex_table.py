@@ -29,7 +29,7 @@ _DOCUMENTS = Type("", 32.5, 30)
 _SMALL = Type(r"\fontsize{9}{11}\selectfont", 37, 42)
 _SMALLEST = Type(r"\fontsize{8}{9.5}\selectfont", 40.5, 48)
 # It leaves an inch of A4 paper on each side. Its lines include those of the caption and the legend.
-_BOOK = Type(_SMALL.command, 48.5, 45.2)
+_BOOK = Type(_SMALL.command, 48.5, 44.9)
 _CAPTION_EMS, _LONGEST_WORD = 28, 20  # of a caption's line, and of its words in characters
 _WIDE_GAP, _GAP, _TIGHT_GAP, _TIGHTEST_GAP = 1.5, 1.2, 0.7, 0.5  # ems between columns
 _NARROW_TEXT, _NARROWEST_TEXT = 9, 7  # ems to which text may be wrapped

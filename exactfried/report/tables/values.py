@@ -13,7 +13,7 @@ from exactfried.statistics.complete import CompleteStatistic
 MEANINGS = {
     "-": "No test can reject at this level.",
     "~": "Not exact: from the {method} approximation.",
-    "?": "Not exact: from the {method} approximation, outside the range where it has been validated.",
+    "?": "Not exact: from the {method} approximation, outside its validated range.",
     "*": "Not exact: from random rankings. The value may be a step off.",
 }
 IN_ASCII = str.maketrans({"α": "alpha", "≥": ">=", "∞": "inf", "×": "*", "−": "-", "²": "^2"})
