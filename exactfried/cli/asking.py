@@ -1,7 +1,9 @@
 """Offering the ways to read a file: as commands to copy or, at a terminal, as a numbered choice."""
 
 import shlex
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NoReturn
 
@@ -29,7 +31,7 @@ class Asker:
         """The options that the user chose. Where nobody can be asked, the command ends with the offers."""
         if not self._may_ask():
             self._stop(menu)
-        tell(menu.cause)
+        _tell_wrapped(menu.cause)
         offer = menu.offer(_choice(menu, len(menu.readings), lambda place: menu.offer(place).question))
         if offer.values:
             tell("Which column holds the values?")
@@ -99,5 +101,13 @@ def _choice(menu: "Menu", count: int, item: Callable[[int], str]) -> int:
 
 
 def _list(item: Callable[[int], str], count: int) -> None:
-    for line in ("", *(f"{place + 1:>3}. {item(place)}" for place in range(count)), ""):
+    tell("")
+    for place in range(count):
+        _tell_wrapped(f"{place + 1:>3}. {item(place)}", indent=5)
+    tell("")
+
+
+def _tell_wrapped(text: str, indent: int = 0) -> None:
+    width = min(shutil.get_terminal_size().columns, 100)
+    for line in textwrap.wrap(text, max(width, 20), subsequent_indent=" " * indent):
         tell(line)

@@ -45,7 +45,8 @@ def doubt_repeated_blocks(sheet: Sheet, block: Column, is_stacked: bool) -> None
         if is_stacked:
             found += " The header repeats too: save a second table in a file of its own."
         if layout.columns is None and (layout.block is not None or names.names_labels(block.name)):
-            raise UnclearError(f"{found} A block must have one row.")
+            runs = f"Repeated runs need {notes.choice('aggregate', 'mean')} or median."
+            raise UnclearError(f"{found} A block must have one row. {runs}")
         tell = notes.warn if layout.columns is None else notes.announce
         tell(
             f"{found} Each row is taken as a block of its own. If they are repeated runs, add "

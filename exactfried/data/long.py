@@ -165,7 +165,7 @@ def _refuse_repeated_cells(sheet: Sheet, roles: LongRoles, cells: Ints) -> None:
     raise UnclearError(
         f"{sheet.source}: rows {label_of(sheet.row_names[first])} and {label_of(sheet.row_names[second])} "
         f"both give a value for block {quoted(block)}, treatment {quoted(treatment)}. The test takes one "
-        "value for each."
+        f"value for each. Repeated runs need {sheet.notes.choice('aggregate', 'mean')} or median."
     )
 
 

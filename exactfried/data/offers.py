@@ -42,7 +42,11 @@ class Menu(NamedTuple):
     def lines(self, typed: Callable[[Options], str]) -> Iterator[str]:
         """`typed` gives what the user is to type. If there is room, other columns of values fill it."""
         yield self.cause
-        shown = [*map(self.offer, range(len(self.readings))[:MOST_SHOWN])]
+        places = [*range(len(self.readings))[:MOST_SHOWN]]
+        if self.readings[MOST_SHOWN:] and self.readings[0].is_long:  # Then other values are the likelier.
+            crowding = [place for place in places if not self.readings[place].is_long][2:]
+            places = [place for place in places if place not in crowding]
+        shown = [*map(self.offer, places)]
         others = [offer.with_value(column) for offer in shown for column in offer.values[1:MOST_SHOWN]]
         for offer in [*shown, *others][:MOST_SHOWN]:
             source = f" The values are {quoted(offer.options['value'])}." if offer.values else ""

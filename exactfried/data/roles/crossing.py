@@ -28,7 +28,7 @@ def find_crossing(columns: Sequence[Column], blocks: Sequence[Column], aggregate
     """`blocks` are the columns that were said to label a wide table's rows."""
     if len(columns) < 3 or all(column.is_words for column in columns):
         return None
-    columns = columns[:_MOST_COLUMNS]
+    columns = [column for column in columns[:1000] if not column.is_empty][:_MOST_COLUMNS]
     factors = [*filter(may_be_factor, columns)]
     if len(blocks) > 1 or (blocks and aggregates):  # Then repeats are expected, and only a treatment tells.
         factors = [column for column in factors if column in blocks or names.names_treatments(column.name)]
