@@ -45,6 +45,10 @@ class Custom(Approximation):
         return self.tails(design, t) < alpha * (1 - 1e-11)
 
 
+def name_of(function: Callable[..., Any]) -> str:
+    return str(getattr(function, "__name__", "custom"))
+
+
 class Wanted(NamedTuple):
     given: Any = (
         None  # names, functions or a mapping of names to functions; by default, all that are built in
@@ -67,7 +71,7 @@ class Wanted(NamedTuple):
             if isinstance(self.given, Mapping):
                 chosen.append(Custom(str(one), self.given[one], statistic))
             elif callable(one):
-                chosen.append(Custom(getattr(one, "__name__", "custom"), one, statistic))
+                chosen.append(Custom(name_of(one), one, statistic))
             else:
                 chosen.append(built_in[read_choice(short_name(one), built_in, "approximation")])
         return [*chosen, *map(scaled, self.scales)]

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, overload
 
-from exactfried.api.request import calling
-from exactfried.core.exceptions import warn
+from exactfried.api.request import Folder, calling
+from exactfried.core.design import MOST_DESIGNS, Level, designs_of, several
+from exactfried.core.exceptions import InputError, warn
+from exactfried.planning.result import PowerResult
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from exactfried.api.request import Folder
-    from exactfried.core.design import Level
     from exactfried.planning.pilot import Pilot
-    from exactfried.planning.result import PowerResult
 
 
+@overload
 def power(
     shifts: Sequence[float] | None = None,
     b: int | None = None,
@@ -26,13 +26,48 @@ def power(
     population: Any = "normal",
     alpha: Level = 0.05,
     method: str | None = None,
-    test: str | None = None,
+    test: str | Callable[[Any, int, int], Any] | None = None,
     sd: float | None = None,
     rng: Any = None,
     scale: float | None = None,
     resamples: int | None = None,
     tables: Folder | None = None,
-) -> PowerResult:
+) -> PowerResult: ...
+@overload
+def power(
+    shifts: Sequence[float] | None = None,
+    b: Iterable[int] = ...,
+    *,
+    pilot: Any = None,
+    levels: int | None = None,
+    cuts: Sequence[float] | None = None,
+    population: Any = "normal",
+    alpha: Level = 0.05,
+    method: str | None = None,
+    test: str | Callable[[Any, int, int], Any] | None = None,
+    sd: float | None = None,
+    rng: Any = None,
+    scale: float | None = None,
+    resamples: int | None = None,
+    tables: Folder | None = None,
+) -> list[PowerResult]: ...
+def power(
+    shifts: Sequence[float] | None = None,
+    b: int | Iterable[int] | None = None,
+    *,
+    pilot: Any = None,
+    levels: int | None = None,
+    cuts: Sequence[float] | None = None,
+    population: Any = "normal",
+    alpha: Level = 0.05,
+    method: str | None = None,
+    test: str | Callable[[Any, int, int], Any] | None = None,
+    sd: float | None = None,
+    rng: Any = None,
+    scale: float | None = None,
+    resamples: int | None = None,
+    tables: Folder | None = None,
+) -> PowerResult | list[PowerResult]:
     """The power of the Friedman test with `b` blocks, when treatments shift a common population.
 
     Parameters
@@ -40,7 +75,7 @@ def power(
     shifts
         One per treatment, in standard deviations, or in raw units if `sd` is given.
     b
-        The number of blocks.
+        The number of blocks, or several, which give a list with a result for each.
     pilot
         Earlier data in place of `shifts`: a table of blocks by treatments, as `friedman_test` takes it.
     levels
@@ -55,9 +90,11 @@ def power(
     method : {"H", "MA", "MB", "LA", "LB", "SA", "SB", "exact", "monte-carlo", "pilot"}, optional
         The first seven are approximations, each for its own test. "pilot" resamples the pilot's blocks, with
         their ties. The default is "LB", and for ratings "monte-carlo".
-    test : {"chi2", "FR", "FM", "FL", "exact"}, optional
+    test : {"chi2", "FR", "FM", "FL", "exact"} or function, optional
         The test whose power is wanted. FR is also "iman-davenport", FM "kendall-babington-smith" and FL
-        "jan-shieh". By default it is an approximation's own test, and otherwise FL.
+        "jan-shieh". By default it is an approximation's own test, and otherwise FL. A function
+        ``(t, k, b) -> p`` rejects where p < `alpha`. Its default method is "exact" for up to four treatments,
+        and "monte-carlo" for more.
     sd
         The population's standard deviation, if the shifts are in raw units.
     rng, resamples
@@ -98,16 +135,22 @@ def power(
     --------
     >>> round(power([-1, 0, 1], 12, method="exact").power, 6)
     0.949015
+    >>> [round(result.power, 2) for result in power([-1, 0, 1], [8, 12])]
+    [0.77, 0.92]
     """
-    from exactfried.planning.plan import Plan, Request, warn_of_doubts
+    from exactfried.planning.planner import Planner
+    from exactfried.planning.request import Request, warn_of_doubts
 
     if b is None:
         raise TypeError("power() needs the number of blocks, b.")
+    blocks = list(itertools.islice(several(b), MOST_DESIGNS + 1))
+    if not designs_of([2], blocks)[2]:
+        raise InputError("b must hold at least one number of blocks.")
     request = Request(shifts, _pilot(pilot), sd, population, levels, cuts, alpha, test, scale, resamples, rng)
     with calling(tables) as settings:
-        result = Plan(request, method, settings.store).power(b)
-    warn_of_doubts(request, [result])
-    return result
+        results = Planner(request, method, settings).powers(blocks)
+    warn_of_doubts(request, results)
+    return results if several(b) is b else results[0]
 
 
 def sample_size(
@@ -120,7 +163,7 @@ def sample_size(
     population: Any = "normal",
     alpha: Level = 0.05,
     method: str | None = None,
-    test: str | None = None,
+    test: str | Callable[[Any, int, int], Any] | None = None,
     sd: float | None = None,
     rng: Any = None,
     scale: float | None = None,
@@ -157,11 +200,12 @@ def sample_size(
     >>> sample_size([-1, 0, 1], power=0.9).b
     12
     """
-    from exactfried.planning.plan import Plan, Request, warn_of_doubts
+    from exactfried.planning.planner import Planner
+    from exactfried.planning.request import Request, warn_of_doubts
 
     request = Request(shifts, _pilot(pilot), sd, population, levels, cuts, alpha, test, scale, resamples, rng)
     with calling(tables) as settings:
-        result = Plan(request, method, settings.store).sample_size(power)
+        result = Planner(request, method, settings).sample_size(power)
     warn_of_doubts(request, [result])
     return result
 

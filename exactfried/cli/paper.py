@@ -25,7 +25,7 @@ def paper(
     kind, written = read_choice(kind, options.FIGURE_KINDS, "figure format"), []
     out.mkdir(parents=True, exist_ok=True)
     with working() as settings:
-        for name, content in paper_files(settings.store, kind):
+        for name, content in paper_files(settings, kind):
             write_whole(out / name, content)
             written.append(str(out / name))
     if style == "json":

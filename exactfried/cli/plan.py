@@ -14,10 +14,12 @@ from exactfried.core.exceptions import InputError
 from exactfried.core.words import quoted
 
 if TYPE_CHECKING:
-    from exactfried.planning.plan import Plan, Request
+    from exactfried.planning.planner import Planner
+    from exactfried.planning.request import Request
     from exactfried.planning.result import PowerResult
 
 _CURVE_POINTS = 60
+Blocks = Annotated[str, option("The number of blocks, or several, such as 5-20.", "-b", metavar="RANGE")]
 
 
 @dataclass(frozen=True)
@@ -56,15 +58,16 @@ class PlanOptions:
 
 
 @options.with_options(request=PlanOptions, reading=ReadOptions)
-def power(*, b: options.B, request: PlanOptions, reading: ReadOptions) -> None:
+def power(*, b: Blocks, request: PlanOptions, reading: ReadOptions) -> None:
     """The power of the test with B blocks, when treatments shift a common population.
 
     \b
     Examples:
       exactfried power --shifts -1,0,1 -b 12 --population normal
-      exactfried power --shifts -1,0,1 -b 12 --method exact --test chi2
+      exactfried power --shifts -1,0,1 -b 5-20 --method exact --test chi2
     """
-    _answer(request, reading, lambda plan: plan.power(b), None)
+    blocks = options.read_designs("2", b)[2]
+    _answer(request, reading, lambda planner: planner.powers(blocks), None)
 
 
 @options.with_options(request=PlanOptions, reading=ReadOptions)
@@ -84,37 +87,41 @@ def samplesize(
     """
     from exactfried.core.design import read_level
 
-    _answer(request, reading, lambda plan: plan.sample_size(power), float(read_level(power, "power")))
+    _answer(request, reading, lambda planner: [planner.sample_size(power)], float(read_level(power, "power")))
 
 
 def _answer(
-    given: PlanOptions, reading: ReadOptions, ask: Callable[["Plan"], "PowerResult"], target: float | None
+    given: PlanOptions,
+    reading: ReadOptions,
+    ask: Callable[["Planner"], list["PowerResult"]],
+    target: float | None,
 ) -> None:
-    from exactfried.planning.plan import Plan, scale_doubt, warn_of_doubts
-    from exactfried.planning.planner import SCALED_METHODS
+    from exactfried.planning.noncentral import SCALED_METHODS
+    from exactfried.planning.planner import Planner
+    from exactfried.planning.request import scale_doubt, warn_of_doubts
     from exactfried.report.planning.plans import plan_text
 
-    request, methods, answers, refusals = _request(given, reading), _methods(given), [], []
+    request, methods, planners, results, refusals = _request(given, reading), _methods(given), [], [], []
     with working(given.tables) as settings:
         for method in methods:
             is_scaled = len(methods) == 1 or method in SCALED_METHODS
-            plan = Plan(request if is_scaled else replace(request, scale=None), method, settings.store)
+            planner = Planner(request if is_scaled else replace(request, scale=None), method, settings)
             try:
-                answers.append((plan, ask(plan)))
+                results += ask(planner)
+                planners.append(planner)
             except InputError as error:  # Side by side, one method's failure need not hide the others.
                 refusals.append(error)
-        if not answers:
+        if not results:
             raise refusals[0]
         if given.plot:
-            _draw(answers, target, given.plot)
-    results = [result for _, result in answers]
+            _draw(planners, results, target, given.plot)
     if given.method or not scale_doubt(request, results):  # That doubt explains why SA or SB failed.
         for refusal in refusals:
             tell(f"warning: {refusal}")
     warn_of_doubts(request, results)
     if given.style == "json":
         records = [asdict(result) for result in results]
-        print_json(records if len(methods) > 1 else records[0])
+        print_json(records if len(methods) > 1 or len(records) > 1 else records[0])
         return
     if given.pilot and results[0].sd:
         print(f"The pilot's residual standard deviation is {results[0].sd:#.5g}.")
@@ -122,8 +129,7 @@ def _answer(
 
 
 def _methods(given: PlanOptions) -> Sequence[str | None]:
-    from exactfried.planning.noncentral import POWER_FUNCTIONS
-    from exactfried.planning.planner import SCALED_METHODS
+    from exactfried.planning.noncentral import POWER_FUNCTIONS, SCALED_METHODS
 
     scaled = () if given.scale is None else SCALED_METHODS
     if given.method is None:
@@ -133,7 +139,7 @@ def _methods(given: PlanOptions) -> Sequence[str | None]:
 
 def _request(given: PlanOptions, reading: ReadOptions) -> "Request":
     from exactfried.planning.pilot import Pilot
-    from exactfried.planning.plan import Request
+    from exactfried.planning.request import Request
 
     pilot = None
     if given.pilot is not None:
@@ -167,16 +173,16 @@ def _numbers(text: str | None, name: str) -> list[float] | None:
         raise InputError(f"{name} takes numbers with commas, such as -1,0,1; not {quoted(text)}.") from None
 
 
-def _draw(answers: Sequence[tuple["Plan", "PowerResult"]], target: float | None, path: Path) -> None:
+def _draw(
+    planners: Sequence["Planner"], results: Sequence["PowerResult"], target: float | None, path: Path
+) -> None:
     from exactfried.report.formats import canvas
     from exactfried.report.planning.figure import power_figure
 
-    results = [result for _, result in answers]
     last = min(max(12, int(1.5 * max(result.b for result in results))), 10**9)
-    blocks = sorted(
-        {*range(3, last + 1, -(-last // _CURVE_POINTS)), *(one.b for one in results if one.b > 2)}
-    )
+    marked = results[:: 1 + len(results) // _CURVE_POINTS]
+    blocks = sorted({*range(3, last + 1, -(-last // _CURVE_POINTS)), *(one.b for one in marked if one.b > 2)})
     curves: dict[str, list[float]] = {}
-    for plan, _ in answers:
-        curves |= plan.curves(blocks, with_checks=len(answers) == 1)
+    for planner in planners:
+        curves |= planner.curves(blocks, with_checks=len(planners) == 1)
     canvas.save(power_figure(blocks, curves, results, target), path)

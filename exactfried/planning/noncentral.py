@@ -1,6 +1,7 @@
 """The approximate power functions: equations 12 to 16 of Jan and Shieh (2025), for many B at once."""
 
-from collections.abc import Callable
+import bisect
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +9,13 @@ import numpy as np
 from scipy import special
 
 from exactfried.approx.family import CHI2, FL, FM, Approximation, FApproximation, FShape, scaled
-from exactfried.core.arrays import Floats
-from exactfried.planning.study import Study
+from exactfried.core.arrays import Array, Floats
+from exactfried.core.exceptions import InputError
+from exactfried.planning.study import FEWEST_BLOCKS, MOST_BLOCKS, Study, positive_number
 
+SCALED_METHODS = ("SA", "SB")
+# Up to here every B is tried. The formulas dip only at tiny B, so beyond it they may be bisected.
+_SCANNED_BLOCKS = 2000
 # SciPy's noncentral laws return NaN for a huge noncentrality. Power rises with it, and is 1 long before.
 _MOST_NONCENTRALITY = 1e9
 
@@ -31,6 +36,21 @@ class PowerFunction:
         shape = FShape(*(part[usable].astype(float) for part in (scale, f1, f2)))
         powers[usable] = _f_powers(shape, study.mean_statistic(b[usable]), self.inflated, study.alpha)
         return powers
+
+    def solve(self, study: Study, target: float) -> int:
+        """The least B at which this formula gives the power."""
+
+        def suffice(blocks: Sequence[int]) -> Array:
+            return self.powers(study, np.array(blocks, float)) >= target
+
+        if not np.ptp(study.shifts):
+            raise InputError("The shifts are all equal, so no number of blocks gives more power than alpha.")
+        for blocks in (range(FEWEST_BLOCKS, 100), range(100, _SCANNED_BLOCKS + 1)):
+            if (enough := suffice(blocks)).any():
+                return int(blocks[enough.argmax()])
+        if not suffice([MOST_BLOCKS])[0]:
+            raise InputError(f"By the method {self.name}, no B up to {MOST_BLOCKS:,} gives power {target}.")
+        return bisect.bisect_left(range(MOST_BLOCKS), True, _SCANNED_BLOCKS, key=lambda b: suffice([b])[0])
 
 
 def _chi_square_powers(study: Study, b: Floats) -> Floats:
@@ -70,4 +90,9 @@ POWER_FUNCTIONS = {
 
 def scaled_power_function(name: str, scale: float) -> PowerFunction:
     """SA or SB: the A or B form for the member F_S."""
-    return PowerFunction(name, scaled(scale), inflated=name == "SB")
+    return PowerFunction(name, scaled(positive_number(scale, "The scale S")), inflated=name == "SB")
+
+
+def likely_blocks(study: Study, target: float) -> int:
+    """Near enough to start a slower method's search, and to predict its cost."""
+    return POWER_FUNCTIONS["LA"].solve(study, target)

@@ -1,214 +1,135 @@
-"""Power, and the least number of blocks for a given power, for continuous values."""
+"""From a request to the method that finds its power, and from that method's estimates to results."""
 
-import itertools
-import math
+import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from exactfried.approx.family import FAMILY, Approximation
-from exactfried.core import budget, progress
-from exactfried.core.budget import Cost
-from exactfried.core.design import Design, Level, read_choice, whole_number
-from exactfried.core.exceptions import InputError, warn
+from exactfried.core.design import Design, Level, read_choice, read_level, whole_number
+from exactfried.core.exceptions import InputError, OutOfReachError, warn
 from exactfried.core.formula_names import full_name
-from exactfried.engine.cost.rates import SECONDS
 from exactfried.null import monte_carlo
-from exactfried.planning import true_power
-from exactfried.planning.noncentral import POWER_FUNCTIONS, PowerFunction, scaled_power_function
-from exactfried.planning.result import PowerResult
-from exactfried.planning.study import FEWEST_BLOCKS, MOST_BLOCKS, Study, read_target, read_test
-from exactfried.planning.true_power import ExactPower
-from exactfried.tables.store import Store
+from exactfried.null.settings import Settings
+from exactfried.planning.methods import CURVE_SECONDS, ByConvolution, ByFormula, PowerMethod
+from exactfried.planning.noncentral import POWER_FUNCTIONS, SCALED_METHODS, scaled_power_function
+from exactfried.planning.rejection import PlannedTest, read_test
+from exactfried.planning.request import SCALE_IS_NOT_LEVELS, Request
+from exactfried.planning.result import Estimate, PowerResult
+from exactfried.planning.simulation import Simulation, TiedSource
+from exactfried.planning.study import Study, read_target
 
-SCALED_METHODS = ("SA", "SB")
-METHODS = (*POWER_FUNCTIONS, *SCALED_METHODS, "exact", "monte-carlo")
+METHODS = (*POWER_FUNCTIONS, *SCALED_METHODS, "exact", "monte-carlo", "pilot")
 
-# Up to here every B is tried. The approximations dip only at tiny B, so beyond it they may be bisected.
-_SCANNED_BLOCKS = 2000
-_CHEAP_SECONDS, _CURVE_SECONDS = 0.15, 10.0
-_RUNS, _FEWEST_RUNS = 10**5, 10**3
+_ASIDE_SECONDS = 0.15  # for the true power beside a formula's
 # A larger error is warned of: in an exact answer, and in the true power beside an approximate one.
 _ANSWERS_ERROR, _ASIDES_ERROR = 1e-9, 1e-5
 
 
 class Planner:
-    """One study and one method."""
+    """One request and one method."""
 
-    def __init__(
-        self,
-        study: Study,
-        store: Store,
-        method: str = "LB",
-        test: str | None = None,
-        scale: float | None = None,
-        resamples: int | None = None,
-        rng: Any = None,
-    ) -> None:
-        self.study, self.store = study, store
-        self.method = read_choice(method, METHODS, "method")
-        if (self.method in SCALED_METHODS) != (scale is not None):
-            raise InputError("--scale goes with the methods SA and SB, and they need it.")
-        self.function: PowerFunction | None = POWER_FUNCTIONS.get(self.method)
-        if scale is not None:
-            self.function = scaled_power_function(self.method, scale)
-        named = read_test(test)
-        self.test: Approximation | None = self.function.test if self.function else FAMILY.get(named)
-        if test is not None and self.test and self.test.name != named:
-            formulas = [name for name, function in POWER_FUNCTIONS.items() if function.test.name == named]
-            or_formula = f", or the formula --method {formulas[-1]}" if formulas else ""
-            raise InputError(
-                f"For the {full_name(named)} test, use --method exact or --method monte-carlo{or_formula}. "
-                f"The method {self.method} is a formula for the {full_name(self.test.name)} test alone."
-            )
-        self.resamples = None if resamples is None else whole_number(resamples, "resamples", 1, 10**12)
-        self.seed = (
-            int(monte_carlo.generator_from(rng).integers(2**63)) if self.method == "monte-carlo" else 0
-        )
+    def __init__(self, request: Request, method: str | None, settings: Settings) -> None:
+        self._request, self._settings, self._level = request, settings, read_level(request.alpha)
+        self.name = read_choice(request.default_method if method is None else method, METHODS, "method")
+        request.check_method(self.name)
+        runs = request.resamples
+        self._resamples = None if runs is None else whole_number(runs, "resamples", 1, 10**12)
+        self._description = request.description(self.name)
+        self._method = self._chosen_method()
 
-    def power(self, b: int) -> PowerResult:
-        return _with_warning(self._power(Design(self.study.k, b)))
-
-    def _power(self, design: Design) -> PowerResult:
-        if not self.function:
-            return self._exact(design) if self.method == "exact" else self._simulated(design)
-        power = float(self.function.powers(self.study, np.array([float(design.b)]))[0])
-        if math.isnan(power):
-            needs = "above 2 in its denominator" if self.function.inflated else "above 0"
-            raise InputError(
-                f"The method {self.method} needs degrees of freedom {needs}, and has none such at {design}. "
-                "Use another method, or another number of blocks."
-            )
-        return self._result(design, power, self.cheap_true_power(design))
-
-    def cheap_true_power(self, design: Design, seconds: float = _CHEAP_SECONDS) -> ExactPower | None:
-        if self.test and self.test.undefined(design):
-            return None
-        if true_power.exact_cost(design, self._likely_spread(design)).work > seconds:
-            return None
-        return true_power.exact_power(self.study, design, self._least_rejected(design))
+    def powers(self, blocks: Sequence[int]) -> list[PowerResult]:
+        """One result for each B, in the order given."""
+        ascending = sorted({Design(2, b).b for b in blocks})
+        with self._hinting():
+            results = {one.b: one for one in self._results(self._method.estimates(ascending))}
+        return [results[b] for b in blocks]
 
     def sample_size(self, power: Level) -> PowerResult:
-        target = read_target(power, self.study.level)
-        if not np.ptp(self.study.shifts):
-            raise InputError("The shifts are all equal, so no number of blocks gives more power than alpha.")
-        if self.function:
-            return self.power(self._solve(self.function, target))
-        results = self._scan_exactly(target) if self.method == "exact" else self._scan_near(target)
-        return _with_warning(next(result for result in results if result.power >= target))
+        with self._hinting():
+            target = read_target(power, self._level)
+            return self._results([self._method.search(target).first_to_reach(target)])[0]
 
-    def _solve(self, function: PowerFunction, target: float) -> int:
-        def powers(blocks: range) -> Any:
-            return function.powers(self.study, np.array(blocks, float))
+    def curves(self, blocks: Sequence[int], with_checks: bool) -> dict[str, list[float]]:
+        """Named curves of power against B. The checks are the true power, and that from a tied pilot."""
+        test, is_formula = self._method.test, isinstance(self._method, ByFormula)
+        curves = {self.name if is_formula else f"{self.name} ({test.name} test)": self._method.curve(blocks)}
+        if with_checks and is_formula:
+            curves[f"exact ({test.name} test)"] = ByConvolution(self._request.study, test).curve(blocks)
+        if with_checks and self._resampling:
+            with contextlib.suppress(OutOfReachError):  # The result's notes say so.
+                curves[f"pilot ({test.quick.name} test)"] = self._resampling.curve(blocks)
+        return curves
 
-        for blocks in (range(FEWEST_BLOCKS, 100), range(100, _SCANNED_BLOCKS + 1)):
-            if (enough := powers(blocks) >= target).any():
-                return int(blocks[enough.argmax()])
-        low, high = _SCANNED_BLOCKS, MOST_BLOCKS
-        if not powers(range(high, high + 1))[0] >= target:
+    def _chosen_method(self) -> PowerMethod:
+        request = self._request
+        test = PlannedTest(read_test(request.test), self._level, self._settings)
+        if self.name == "pilot" and request.pilot:
+            return self._simulation(request.pilot, test)
+        if self.name == "monte-carlo":
+            return self._simulation(request.ratings or request.study, test)
+        if self.name == "exact":
+            return ByConvolution(request.study, test)
+        scale = request.scale
+        function = POWER_FUNCTIONS[self.name] if scale is None else scaled_power_function(self.name, scale)
+        if request.test is not None and test.approximation is not function.test:
+            formulas = [name for name, other in POWER_FUNCTIONS.items() if other.test is test.approximation]
+            or_formula = f", or the formula --method {formulas[-1]}" if formulas else ""
             raise InputError(
-                f"By the method {function.name}, no B up to {MOST_BLOCKS:,} gives power {target}."
+                f"For the {full_name(test.name)} test, use --method exact or --method monte-carlo"
+                f"{or_formula}. The method {self.name} is a formula for the {full_name(function.test.name)} "
+                "test alone."
             )
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if powers(range(middle, middle + 1))[0] >= target else (middle, high)
-        return high
+        return ByFormula(request.study, replace(test, approximation=function.test), function)
 
-    def _scan_exactly(self, target: float) -> Iterator[PowerResult]:
-        """Exact power is a sawtooth, so every B is tried, for as long as the time limit allows."""
-        likely = self._solve(POWER_FUNCTIONS["LA"], target)
-        spread = self._likely_spread(Design(self.study.k, likely))
-        true_power.admit_exact(Design(self.study.k, likely), spread)
-        each = true_power.exact_cost(Design(self.study.k, likely), spread).work + SECONDS.power_step
-        self._admit_search(each * likely / self.study.k, likely)
-        spent = 0.0
-        for b in itertools.count(FEWEST_BLOCKS):
-            design = Design(self.study.k, b)
-            progress.report("Searching", min(b / likely, 0.99) ** design.k)
-            spent += true_power.exact_cost(design, self._least_rejected(design)).work + SECONDS.power_step
-            self._admit_search(spent / 2, b)
-            yield self._exact(design)
+    def _simulation(self, source: Study | TiedSource, test: PlannedTest) -> Simulation:
+        seed = int(monte_carlo.generator_from(self._request.rng).integers(2**63))
+        return Simulation(source, test, self._resamples, seed)
 
-    def _scan_near(self, target: float) -> Iterator[PowerResult]:
-        """Simulation cannot tell close B apart, so it steps by 1%, from where power is clearly short."""
-        b = likely = self._solve(POWER_FUNCTIONS["LA"], target)
-        each = true_power.simulation_seconds(
-            self.study, Design(self.study.k, b), self._runs(Design(self.study.k, b))
+    @cached_property
+    def _resampling(self) -> Simulation | None:
+        """Of a pilot whose ties the method ignores. The exact test would take too long for an aside."""
+        pilot = self._request.pilot
+        if pilot and pilot.tied_blocks and self.name != "pilot":
+            return self._simulation(pilot, self._method.test.quick)
+        return None
+
+    @contextlib.contextmanager
+    def _hinting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if self._request.scale is None:
+                raise
+            raise InputError(f"{error} {SCALE_IS_NOT_LEVELS}.") from None
+
+    def _results(self, estimates: Sequence[Estimate]) -> list[PowerResult]:
+        test, pilot = self._method.test, self._request.pilot
+        if isinstance(self._method, ByFormula):
+            estimates = [self._with_true_power(one, len(estimates)) for one in estimates]
+        worst = max(estimates, key=lambda one: one.error_estimate or 0)
+        if (error := worst.error_estimate or 0) > (_ANSWERS_ERROR if self.name == "exact" else _ASIDES_ERROR):
+            population = self._description["population"]
+            warn(f"The true power for {population} at B={worst.b:,} is good only to about {error:.1g}.")
+        asides, notes = self._pilot_powers([one.b for one in estimates])
+        shared = dict(self._description, method=self.name, test=test.name, alpha=float(self._level))
+        shared["notes"] = (*notes, pilot.caution()) if pilot else ()
+        return [PowerResult(**one._asdict(), **shared, **asides.get(one.b, {})) for one in estimates]
+
+    def _with_true_power(self, estimate: Estimate, count: int) -> Estimate:
+        seconds = min(_ASIDE_SECONDS, CURVE_SECONDS / count)
+        exact = ByConvolution(self._request.study, self._method.test).if_cheap(estimate.b, seconds)
+        return exact._replace(power=estimate.power) if exact else estimate
+
+    def _pilot_powers(self, blocks: Sequence[int]) -> tuple[dict[int, dict[str, Any]], list[str]]:
+        """The fields that resampling adds to the result at each B, and notes on them."""
+        if not self._resampling:
+            return {}, []
+        try:
+            drawn = self._resampling.estimates(blocks)
+        except OutOfReachError as refusal:
+            return {}, [f"The pilot's blocks were not resampled. {refusal}"]
+        notes = (
+            [] if self._method.test.approximation else ["The power from resampling is that of the FL test."]
         )
-        self._admit_search(20 * each, likely)
-        while b > FEWEST_BLOCKS:
-            b = FEWEST_BLOCKS if b < 20 else int(0.9 * b)
-            if (self._simulated(Design(self.study.k, b)).interval or (0, 1))[1] < target:
-                break
-        while b <= 3 * likely + 30:
-            yield self._simulated(Design(self.study.k, b))
-            b += max(1, b // 100)
-        raise InputError(f"No B up to {b:,} reached power {target} in simulation.")
-
-    def _admit_search(self, seconds: float, b: int) -> None:
-        what = f"A search up to about B={b:,} by the method {self.method}"
-        budget.Budget().check([Cost(work=seconds)], what, "Use --method LB, and check its B with `power`.")
-
-    def _least_rejected(self, design: Design) -> int:
-        return true_power.least_rejected(design, self.test, self.study, self.store)
-
-    def _likely_spread(self, design: Design) -> int:
-        """Near enough for costs, which must be known before the exact test's null law is computed."""
-        return true_power.least_rejected(design, self.test or FAMILY["FL"], self.study, self.store)
-
-    def _exact(self, design: Design) -> PowerResult:
-        true_power.admit_exact(design, self._likely_spread(design))
-        exact = true_power.exact_power(self.study, design, self._least_rejected(design))
-        return self._result(design, exact.value, exact)
-
-    def _runs(self, design: Design) -> int:
-        affordable = 3 / true_power.simulation_seconds(self.study, design, 1)
-        return self.resamples or min(_RUNS, max(_FEWEST_RUNS, int(10 ** math.floor(math.log10(affordable)))))
-
-    def _simulated(self, design: Design, runs: int | None = None) -> PowerResult:
-        runs = runs or self._runs(design)
-        budget.Budget().check(
-            [Cost(work=true_power.simulation_seconds(self.study, design, runs))],
-            f"A simulation of {runs:,} experiments at {design}",
-            "Ask for fewer --resamples, or use --method LB.",
-        )
-        generator, report = np.random.default_rng(self.seed), progress.reporter(f"Simulating {design}")
-        spread = self._least_rejected(design)
-        hits = true_power.simulated_rejections(self.study, design, spread, runs, generator, report)
-        return replace(
-            self._result(design, hits / runs), interval=monte_carlo.interval(hits, runs), resamples=runs
-        )
-
-    def _result(self, design: Design, power: float, exact: ExactPower | None = None) -> PowerResult:
-        study, test = self.study, self.test.name if self.test else "exact"
-        shifts = tuple(study.shifts.tolist())
-        result = PowerResult(
-            power, design.b, self.method, test, study.k, study.alpha, study.population.name, shifts
-        )
-        return replace(result, true_power=exact.value, error_estimate=exact.error) if exact else result
-
-    def curve(self, blocks: Sequence[int]) -> list[float]:
-        """This method's power at each B, for a figure; NaN where it is undefined or slow."""
-        if self.function:
-            return list(self.function.powers(self.study, np.array(blocks, float)))
-        if self.method == "exact":
-            return self.true_curve(blocks)
-        designs = [Design(self.study.k, b) for b in blocks]
-        runs = _CURVE_SECONDS / sum(
-            true_power.simulation_seconds(self.study, design, 1) for design in designs
-        )
-        return [self._simulated(design, int(min(max(runs, 200), _RUNS))).power for design in designs]
-
-    def true_curve(self, blocks: Sequence[int]) -> list[float]:
-        powers = (self.cheap_true_power(Design(self.study.k, b), _CURVE_SECONDS / 10) for b in blocks)
-        return [math.nan if power is None else power.value for power in powers]
-
-
-def _with_warning(result: PowerResult) -> PowerResult:
-    if (error := result.error_estimate or 0) > (
-        _ANSWERS_ERROR if result.method == "exact" else _ASIDES_ERROR
-    ):
-        warn(f"The true power for {result.population} at B={result.b:,} is good only to about {error:.1g}.")
-    return result
+        return {one.b: {"pilot_power": one.power, "pilot_interval": one.interval} for one in drawn}, notes

@@ -35,7 +35,7 @@ class Ratings:
             )
         try:
             given = np.array(cuts, float, ndmin=1)
-        except (TypeError, ValueError):
+        except (OverflowError, TypeError, ValueError):
             given = np.empty(0)
         if given.ndim != 1 or not 0 < len(given) < MOST_LEVELS or not np.isfinite(given).all():
             raise InputError(

@@ -1,6 +1,18 @@
 """What `power` and `sample_size` return."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Estimate(NamedTuple):
+    """The fields of a result that a method finds."""
+
+    b: int
+    power: float
+    true_power: float | None = None
+    error_estimate: float | None = None
+    interval: tuple[float, float] | None = None
+    resamples: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A planned study: the treatments' shifts, the population and the level."""
 
-import math
+import numbers
+import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -8,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from exactfried.approx.family import FAMILY
-from exactfried.core.arrays import Floats
-from exactfried.core.design import Level, read_choice, read_level
+from exactfried.core.arrays import Floats, Ints
+from exactfried.core.design import Level, read_level
 from exactfried.core.exceptions import InputError
-from exactfried.core.formula_names import short_name
+from exactfried.engine.cost.rates import SECONDS
 from exactfried.planning.populations import Population, RankMoments, read_population
 from exactfried.planning.quadrature import Rankings
 
 MOST_TREATMENTS = 300
 FEWEST_BLOCKS, MOST_BLOCKS = 3, 10**8
 _WIDEST_SHIFTS = 1e6
+_SLOW_DRAW = 10 * SECONDS.power_draw
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +32,13 @@ class Study:
     def of(cls, shifts: Any, population: Any, alpha: Level, sd: float | None = None) -> "Study":
         try:
             given = np.array(shifts, float)
-        except (TypeError, ValueError):
+        except (OverflowError, TypeError, ValueError):
             raise InputError("The shifts must be numbers, one for each treatment, such as -1,0,1.") from None
         if given.ndim != 1 or not 2 <= len(given) <= MOST_TREATMENTS:
             raise InputError(f"Give one shift for each of 2 to {MOST_TREATMENTS} treatments, such as -1,0,1.")
-        if sd is not None and not 0 < sd < math.inf:
-            raise InputError(f"The standard deviation must be a positive number, not {sd}.")
+        deviation = 1 if sd is None else positive_number(sd, "The standard deviation")
         with np.errstate(all="ignore"):
-            given = given / (sd or 1)
+            given = given / deviation
             if not np.ptp(given) <= _WIDEST_SHIFTS:
                 raise InputError(
                     "The shifts must be finite, and at most a million standard deviations apart."
@@ -70,14 +70,27 @@ class Study:
     def rankings(self) -> Rankings:
         return self.population.rankings(self.ascending)
 
+    @property
+    def seconds_per_cell(self) -> float:
+        """Only a very slow sampler's timing counts, so that timing seldom decides the number of runs."""
+        timed = self.population.seconds_per_draw
+        return timed if timed > _SLOW_DRAW else SECONDS.power_draw
+
+    def draw(self, generator: np.random.Generator, count: int) -> Ints:
+        """`count` independent blocks, as rows of 2 × rank − (K + 1)."""
+        values = self.population.sample(generator, (count, self.k)) + self.ascending
+        return 2 * values.argsort().argsort() - (self.k - 1)
+
     def mean_statistic(self, b: Any) -> Any:
         """E T (equation 9), with ranks measured from their mean so that nothing large cancels."""
         k, (means, variances) = self.k, self.rank_moments
         return 12 / (k * (k + 1)) * (b * np.sum((means - (k + 1) / 2) ** 2) + variances.sum())
 
 
-def read_test(test: str | None) -> str:
-    return read_choice("FL" if test is None else short_name(test), (*FAMILY, "exact"), "test")
+def positive_number(value: Any, name: str) -> float:
+    if not isinstance(value, numbers.Real) or not 0 < value <= sys.float_info.max:  # type: ignore[operator]
+        raise InputError(f"{name} must be a positive number, not {value!s:.40}.")
+    return float(value)
 
 
 def read_target(power: Level, level: Fraction) -> float:

@@ -1,4 +1,4 @@
-"""The true power of a test: exactly, by convolving one block's law B times, or by simulation.
+"""The true power of a test, by convolving one block's law B times.
 
 The rank sums of K − 1 treatments fix the last, so their law lives on a grid of K − 1 dimensions, and the
 convolution is a power of a Fourier transform. Only the ball in which the test accepts is needed, so the grid
@@ -6,57 +6,27 @@ may wrap around as long as nothing lands in that ball.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from exactfried.approx.family import Approximation
-from exactfried.core import budget, machine
+from exactfried.core import machine
 from exactfried.core.arrays import Floats, Ints
 from exactfried.core.budget import Cost
 from exactfried.core.design import Design
-from exactfried.core.exceptions import InputError
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.cost.sizes import bounded_exp
-from exactfried.null.distribution import NullDistribution
-from exactfried.null.settings import Settings
 from exactfried.planning.study import Study
-from exactfried.statistics.friedman import Friedman
-from exactfried.tables.store import Store
 
-MOST_SECONDS = 120.0
 _BYTES_PER_POINT = 13
-_SLOW_DRAW = 10 * SECONDS.power_draw
-_CELLS_PER_BATCH = 2**20
 _ROUNDING_PER_BLOCK = 1e-15
 
 
 class ExactPower(NamedTuple):
     value: float  # 0 where it is below the error, since its digits would be noise
     error: float  # an estimate of the absolute error, on the high side
-
-
-def least_rejected(design: Design, test: Approximation | None, study: Study, store: Store) -> int:
-    """The least spread at which the test rejects. None stands for the exact test."""
-    beyond = int(design.maximum / design.unit) + 1
-    if test is None:
-        advice = "Choose an approximate test, such as --test FL."
-        null = NullDistribution(Friedman.untied(design), Settings(store, advice=advice))
-        return null.critical([study.level])[0].multiple or beyond
-    if reason := test.undefined(design):
-        raise InputError(f"The test {reason}.")
-    near = int(test.threshold(design, study.alpha) / design.unit)
-    low, high = max(0, near - 2), near + near // 10**9 + 2
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (
-            (low, middle)
-            if test.rejects(design, float(middle * design.unit), study.alpha)
-            else (middle, high)
-        )
-    return min(high, beyond)
 
 
 def _accepted_sums(design: Design, spread: int) -> range:
@@ -73,12 +43,6 @@ def exact_cost(design: Design, spread: int) -> Cost:
     rankings = bounded_exp(math.lgamma(design.k + 1))
     work = points * SECONDS.power_point + rankings * SECONDS.power_ranking
     return Cost(work=work, shared_memory=points * _BYTES_PER_POINT)
-
-
-def admit_exact(design: Design, spread: int) -> None:
-    budget.Budget(MOST_SECONDS).check(
-        [exact_cost(design, spread)], f"Exact power at {design}", "Use --method monte-carlo."
-    )
 
 
 def sums_law(study: Study, b: int, sums: range) -> tuple[Ints, Floats]:
@@ -117,15 +81,15 @@ def _whole_power(base: Floats, exponent: int) -> Floats:
     return result
 
 
-def exact_power(study: Study, design: Design, spread: int) -> ExactPower:
-    """P(the spread is at least `spread`)."""
-    if spread * design.unit > design.maximum:
+def exact_power(study: Study, design: Design, spread: int, strays: Sequence[int] | Ints = ()) -> ExactPower:
+    """P(the spread is at least `spread`, or is one of the `strays`)."""
+    if spread * design.unit > design.maximum and not len(strays):
         return ExactPower(0.0, 0.0)
-    admit_exact(design, spread)
     if not (sums := _accepted_sums(design, spread)):
         return ExactPower(1.0, 0.0)
     spreads, law = sums_law(study, design.b, sums)
-    value, error = float(np.clip(1 - law[spreads < spread].sum(), 0, 1)), _error(study, design.b)
+    accepted = (spreads < spread) & ~np.isin(spreads, strays) if len(strays) else spreads < spread
+    value, error = float(np.clip(1 - law[accepted].sum(), 0, 1)), _error(study, design.b)
     return ExactPower(value if value > error else 0.0, error)
 
 
@@ -134,32 +98,3 @@ def _error(study: Study, b: int) -> float:
     _, probabilities, error = study.rankings
     growth = math.sqrt(b / max(probabilities.min(), 1 / b))
     return min(1.0, error * growth + b * _ROUNDING_PER_BLOCK)
-
-
-def simulation_seconds(study: Study, design: Design, runs: int) -> float:
-    """Only a very slow sampler's timing counts, so that timing seldom decides the number of runs."""
-    timed = study.population.seconds_per_draw
-    return runs * design.b * design.k * (timed if timed > _SLOW_DRAW else SECONDS.power_draw)
-
-
-def simulated_rejections(
-    study: Study,
-    design: Design,
-    spread: int,
-    runs: int,
-    rng: np.random.Generator,
-    progress: Callable[[float], None],
-) -> int:
-    """In how many of `runs` simulated experiments the spread is at least `spread`."""
-    k, b = design.k, design.b
-    blocks_per_batch = min(b, _CELLS_PER_BATCH // k)
-    runs_per_batch = _CELLS_PER_BATCH // (blocks_per_batch * k)
-    rejections = 0
-    for done in range(0, runs, runs_per_batch):
-        progress(done / runs)
-        sums = np.zeros((min(runs_per_batch, runs - done), k))
-        for first in range(0, b, blocks_per_batch):
-            values = study.population.sample(rng, (len(sums), min(blocks_per_batch, b - first), k))
-            sums += (values + study.ascending).argsort().argsort().sum(axis=1)
-        rejections += int(np.count_nonzero(k * ((sums - b * (k - 1) / 2) ** 2).sum(axis=1) >= spread))
-    return rejections

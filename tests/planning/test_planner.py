@@ -6,9 +6,11 @@ import pytest
 from scipy import stats
 
 from exactfried import InputError, power, sample_size
-from exactfried.core.design import Design
+from exactfried.null.settings import Settings
+from exactfried.planning.methods import ByConvolution
 from exactfried.planning.planner import Planner
-from exactfried.planning.study import Study
+from exactfried.planning.rejection import PlannedTest, read_test
+from exactfried.planning.request import Request
 from exactfried.tables.store import Store
 from tests.planning.cases import COTTON_SHIFTS, POPULATIONS
 from tests.support import cli, cli_json, shared_rows
@@ -18,14 +20,14 @@ def test_tables_7_to_14():
     rows, store, compared = shared_rows("reference/jan_shieh_tables_7_14.csv"), Store(), 0
     for row in rows:
         largest, k = float(Fraction(row["largest_shift_in_sd"])), int(row["K"])
-        planner = Planner(
-            Study.of(np.linspace(-largest, largest, k), row["population"], 0.05), store, row["procedure"]
-        )
-        result = planner.sample_size(0.9)
+        request = Request(np.linspace(-largest, largest, k), population=row["population"])
+        settings = Settings(store)
+        result = Planner(request, row["procedure"], settings).sample_size(0.9)
         assert (result.b, round(result.power, 4)) == (int(row["B"]), float(row["estimated_power"]))
-        if (exact := planner.cheap_true_power(Design(k, result.b), seconds=1)) is not None:
-            error = math.sqrt(exact.value * (1 - exact.value) / 1e5)
-            assert abs(exact.value - float(row["simulated_power"])) < 4 * error
+        test = PlannedTest(read_test(result.test), Fraction(1, 20), settings)
+        if exact := ByConvolution(request.study, test).if_cheap(result.b, seconds=1):
+            error = math.sqrt(exact.power * (1 - exact.power) / 1e5)
+            assert abs(exact.power - float(row["simulated_power"])) < 4 * error
             compared += 1
     assert len(rows) == 160 and compared >= 120
 
@@ -94,3 +96,57 @@ def test_further_tables_are_consulted(tmp_path):
         sample_size([0, 1], tables=tmp_path / "nowhere")
     with pytest.raises(InputError, match="one folder, not of type list"):
         power([0, 1], 5, tables=[tmp_path])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"method": "exact"}, {"method": "monte-carlo", "resamples": 500}, {"levels": 3, "resamples": 500}],
+)
+def test_several_b_give_what_each_gives_alone(options):
+    assert power([0, 0.5, 1], [9, 5, 9], **options) == [power([0, 0.5, 1], b, **options) for b in (9, 5, 9)]
+
+
+def test_the_command_takes_a_range_of_b():
+    results = cli_json("power --shifts -1,0,1 -b 5-7,12 --method exact")
+    assert [one["b"] for one in results] == [5, 6, 7, 12]
+    assert "12  0.949015" in cli("power --shifts -1,0,1 -b 5-7,12 --method exact").out
+    assert "99% interval" in cli("power --shifts -1,0,1 -b 5,6 --levels 3 --resamples 100").out
+    cli("power --shifts 0,0,0,1 -b 100-600 --method exact").refused("monte-carlo")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "exact"}, {"method": "monte-carlo", "resamples": 2000}, {"levels": 4, "resamples": 2000}],
+)
+def test_a_function_has_the_power_of_the_test_that_it_spells(options):
+    def mine(t, k, b):
+        return stats.chi2.sf(t, k - 1)
+
+    for ask, given in ((power, 11), (sample_size, 0.6)):
+        own, named = (ask([0, 0.5, 1], given, test=test, **options) for test in (mine, "chi2"))
+        assert (own.test, own.b, own.power) == ("mine", named.b, pytest.approx(named.power, abs=1e-13))
+
+
+def test_a_function_need_not_fall_as_t_rises():
+    """With two treatments and 6 blocks, T is 8/3 when either wins 5 times."""
+    wins = stats.binom(6, stats.norm.cdf(1 / math.sqrt(2)))
+    result = power([0, 1], 6, test=lambda t, k, b: 0.0 if 2 < t < 3 else 1.0)
+    assert (result.method, result.power) == ("exact", pytest.approx(wins.pmf(5) + wins.pmf(1)))
+    with pytest.raises(InputError, match="use --method exact"):
+        power([0, 1], 6, test=lambda t, k, b: 0.5, method="LB")
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"sd": "x"},
+        {"sd": 10**400},
+        {"scale": "x", "method": "SA"},
+        {"b": []},
+        {"b": [5, "x"]},
+        {"shifts": [0, 10**400]},
+    ],
+)
+def test_a_wrong_type_is_bad_input(wrong):
+    with pytest.raises(InputError):
+        power(**{"shifts": [0, 1], "b": 5} | wrong)

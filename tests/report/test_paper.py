@@ -6,6 +6,7 @@ import pytest
 
 from exactfried.approx.family import FAMILY
 from exactfried.core.design import Design
+from exactfried.null.settings import Settings
 from exactfried.report.planning import paper
 from exactfried.tables.store import Store
 from tests.support import cli_json, shared_rows
@@ -21,7 +22,7 @@ def test_tables_1_to_3():
         (3, 6, "6.333", "err_FM"): None,  # off by one in the last digit
         (5, 8, "7.6", "pct_FR"): None,  # likewise
     }
-    ours = [record for k in (3, 4, 5) for record in paper.tail_table(Store(), k).records]
+    ours = [record for k in (3, 4, 5) for record in paper.tail_table(Settings(Store()), k).records]
     for row, record in zip(shared_rows("reference/jan_shieh_tables_1_3.csv"), ours, strict=True):
         k, b, alpha = int(row["K"]), int(row["B"]), float(row["alpha"])
         assert (record["k"], record["b"], round(record["c"], 3)) == (k, b, float(row["c"]))
@@ -44,7 +45,7 @@ def test_tables_1_to_3():
 
 
 def test_tables_4_to_6():
-    ours = [record for k in (3, 4, 5) for record in paper.size_table(Store(), k).records]
+    ours = [record for k in (3, 4, 5) for record in paper.size_table(Settings(Store()), k).records]
     for row, record in zip(shared_rows("reference/jan_shieh_tables_4_6.csv"), ours, strict=True):
         assert (record["k"], record["b"], record["alpha"]) == (
             int(row["K"]),

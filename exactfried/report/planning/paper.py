@@ -20,11 +20,10 @@ from exactfried.null.settings import Settings
 from exactfried.planning.formulas import FORMULAS
 from exactfried.planning.noncentral import POWER_FUNCTIONS
 from exactfried.planning.planner import Planner
-from exactfried.planning.study import Study
+from exactfried.planning.request import Request
 from exactfried.report.formats.canvas import GREY, image_of, look_of, new_figure
 from exactfried.report.formats.grid import Grid, csv_text, fixed, grouped
 from exactfried.statistics.friedman import Friedman
-from exactfried.tables.store import Store
 
 # The values of c in Tables 1 to 3, by K and then for B = 3 to 8. They follow no rule, so they are given.
 PRINTED_VALUES = {
@@ -49,9 +48,9 @@ class PaperTable(NamedTuple):
     records: list[dict[str, Any]]
 
 
-def paper_files(store: Store, figure_kind: str) -> Iterator[tuple[str, bytes]]:
-    powers = {(name, k): power_table(store, name, k) for name in FORMULAS for k in (3, 5)}
-    tables = [make(store, k) for make in (tail_table, size_table) for k in PRINTED_VALUES]
+def paper_files(settings: Settings, figure_kind: str) -> Iterator[tuple[str, bytes]]:
+    powers = {(name, k): power_table(settings, name, k) for name in FORMULAS for k in (3, 5)}
+    tables = [make(settings, k) for make in (tail_table, size_table) for k in PRINTED_VALUES]
     for number, (grid, records) in enumerate([*tables, *powers.values()], 1):
         titled = replace(grid, title=f"Table {number}. {grid.title}")
         for suffix, text in (("csv", csv_text(records)), ("md", titled.markdown()), ("tex", titled.latex())):
@@ -68,11 +67,11 @@ def _error_cells(errors: list[float | None], reference: float) -> tuple[list[str
     return cells, dict(zip(keys, (*errors, *percents), strict=True))
 
 
-def tail_table(store: Store, k: int) -> PaperTable:
+def tail_table(settings: Settings, k: int) -> PaperTable:
     """Tables 1 to 3: each approximation's tail at c, minus the exact one."""
     rows, records = [], []
     for b, printed in enumerate(PRINTED_VALUES[k], 3):
-        null = NullDistribution(Friedman.untied(Design(k, b)), Settings(store))
+        null = NullDistribution(Friedman.untied(Design(k, b)), settings)
         law = null.body()
         for text in printed.split():
             position = int(np.abs(law.values - float(text)).argmin())
@@ -89,12 +88,12 @@ def tail_table(store: Store, k: int) -> PaperTable:
     return PaperTable(grid, records)
 
 
-def size_table(store: Store, k: int) -> PaperTable:
+def size_table(settings: Settings, k: int) -> PaperTable:
     """Tables 4 to 6: each approximate test's true size, minus the nominal level."""
     rows, records = [], []
     for b, alpha in itertools.product((5, 10, 15, 20), (0.1, 0.05, 0.01)):
         statistic = Friedman.untied(Design(k, b))
-        law = NullDistribution(statistic, Settings(store)).body()
+        law = NullDistribution(statistic, settings).body()
         cells, record = _error_cells(
             [true_size(statistic, law, one, alpha).size - alpha for one in FAMILY.values()], alpha
         )
@@ -107,23 +106,25 @@ def size_table(store: Store, k: int) -> PaperTable:
     )
 
 
-def power_table(store: Store, population: str, k: int) -> PaperTable:
+def power_table(settings: Settings, population: str, k: int) -> PaperTable:
     """Tables 7 to 14: each method's B for power 0.9, its estimate of the power, and the true power."""
     rows: list[list[str]] = []
     records = []
     for largest in LARGEST_SHIFTS:
         shifts = [largest * Fraction(2 * place - k + 1, k - 1) for place in range(k)]
-        study = Study.of(shifts, population, _ALPHA)
+        request = Request(shifts, population=population, alpha=_ALPHA)
         known: dict[tuple[str, int], tuple[float, str]] = {}
         for method in POWER_FUNCTIONS:
             progress.report(
                 f"Power for {population}, K={k}", len(rows) / (len(LARGEST_SHIFTS) * len(POWER_FUNCTIONS))
             )
-            result = Planner(study, store, method).sample_size(_POWER)
+            result = Planner(request, method, settings).sample_size(_POWER)
             if (result.test, result.b) not in known:
-                known[result.test, result.b] = _true_power(study, result.test, result.b)
+                known[result.test, result.b] = _true_power(
+                    replace(request, test=result.test), result.b, settings
+                )
             actual, how = known[result.test, result.b]
-            label = f"{study.population.deviation:.4g} x ({', '.join(map(str, shifts))})"
+            label = f"{request.study.population.deviation:.4g} x ({', '.join(map(str, shifts))})"
             numbers = (
                 f"{result.power:.4f}",
                 f"{actual:.4f}{'' if how == 'exact' else ' s'}",
@@ -149,11 +150,11 @@ def power_table(store: Store, population: str, k: int) -> PaperTable:
     )
 
 
-def _true_power(study: Study, test: str, b: int) -> tuple[float, str]:
+def _true_power(request: Request, b: int, settings: Settings) -> tuple[float, str]:
     try:
-        result = Planner(study, Store(), "exact", test).power(b)
+        (result,) = Planner(request, "exact", settings).powers([b])
     except OutOfReachError:
-        result = Planner(study, Store(), "monte-carlo", test, resamples=10**5).power(b)
+        (result,) = Planner(replace(request, resamples=10**5), "monte-carlo", settings).powers([b])
     return result.power, result.method
 
 
