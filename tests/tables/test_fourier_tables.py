@@ -147,3 +147,12 @@ def test_version_2_files_open_whole():
     trimmed, counted = TableFile(folder / "k3_b90_trimmed.h5").law(90), exact_law(Design(3, 90))
     assert trimmed.log_dropped > -math.inf
     np.testing.assert_allclose(trimmed.tails, counted.tails[: len(trimmed.tails)], rtol=1e-11)
+
+
+def test_version_3_files_open_whole():
+    folder = ROOT / "tests" / "fixtures" / "format_3"
+    assert cli_json("check --recompute", folder)["recomputed"] == 1
+    stored, counted = TableFile(folder / "k4_b9_fourier.h5").law(9), exact_law(Design(4, 9))
+    expected = counted.tails[np.searchsorted(counted.multiples, stored.multiples)]
+    assert stored.tails[-1] < 2e-5
+    np.testing.assert_allclose(stored.tails, expected, rtol=0, atol=stored.error)

@@ -15,6 +15,8 @@ from typing import NamedTuple
 from exactfried.report.formats.latex_text import latex_paragraph, latex_text, printed_length
 
 Row = Sequence[str]
+# For the cells of a page: the symbols that they use, each with its meaning. A remark has no symbol.
+Legend = Callable[[Sequence[str]], Sequence[tuple[str, str]]]
 
 
 class Type(NamedTuple):
@@ -54,7 +56,7 @@ class Floats(NamedTuple):
     label: str = ""
     is_for_a_book: bool = False
     last_row: Row = ()  # It ends every piece of the table, below a rule.
-    legend: Callable[[Sequence[str]], Sequence[str]] = lambda cells: ()  # lines of LaTeX, for a page's cells
+    legend: Legend = lambda cells: ()
     cell_latex: Callable[[str], str] = latex_text
 
 
@@ -117,9 +119,8 @@ def latex_table(
     whole = Panel(headings, groups, is_text, widths, last_row=how.last_row)
     caption_lines = math.ceil(_ems(title) / _CAPTION_EMS) if floats else 0
     panels, size = _for_a_book(whole, keys) if how.is_for_a_book else _for_a_paper(whole, keys, caption_lines)
-    other_lines = caption_lines + sum(
-        math.ceil(_ems(line) / _SMALL.width) for line in how.legend([*itertools.chain(*rows)])
-    )
+    legend = how.legend([*itertools.chain(*rows)])
+    other_lines = caption_lines + sum(math.ceil(_ems(" ".join(entry)) / _SMALL.width) for entry in legend)
     size = size._replace(lines=max(size.lines - other_lines, size.lines // 3))
     pages = [page for panel in panels for page in _pages(panel, size, how)]
     if floats:
@@ -208,13 +209,16 @@ def _pages(panel: Panel, size: Type, floats: Floats) -> Iterator[str]:
         own = columns[start : start + abreast]
         body = "\\qquad\n".join(_tabular(panel, groups, floats.cell_latex) for groups in own)
         if floats.is_for_a_book:
-            legend = floats.legend(
-                [cell for groups in own for group in groups for row in group.rows for cell in row]
-            )
-            body = rf"\makebox[\linewidth]{{{body}}}\par\smallskip\raggedright" + "".join(
-                f"\n{line}\\par" for line in legend
+            cells = [cell for groups in own for group in groups for row in group.rows for cell in row]
+            body = "\n".join(
+                (rf"\makebox[\linewidth]{{{body}}}\par\smallskip\raggedright", *_legend(cells, floats))
             )
         yield f"\\noindent{{{size.command}{spacing}%\n{body}}}"
+
+
+def _legend(cells: Sequence[str], floats: Floats) -> Iterator[str]:
+    for symbol, meaning in floats.legend(cells):
+        yield (symbol and rf"{floats.cell_latex(symbol)}\enspace ") + rf"{latex_text(meaning)}\par"
 
 
 def _columns_of_type(panel: Panel, most: float) -> list[list[RowGroup]]:
