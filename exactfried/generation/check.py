@@ -10,7 +10,7 @@ from exactfried.core.arrays import Array
 from exactfried.core.design import Design
 from exactfried.core.law import ENCLOSURE, IntegerLaw, Law, UndecidedError
 from exactfried.core.moments import untied_faults
-from exactfried.engine.checks import body_faults
+from exactfried.engine.checks import body_faults, within_pairs_bounds
 from exactfried.engine.cost.recipes import IN_FLOATS, IN_INTEGERS, Need, Recipe, recipe_within, untied_recipes
 from exactfried.engine.cost.sweeps import Goal
 from exactfried.engine.scores import Blocks, Tally
@@ -130,6 +130,9 @@ def _row_faults(design: Design, rows: Array, tally: Tally) -> list[str]:
         "critical values": np.allclose(values, found["value"], 1e-12, 0)
         and np.all(found["value"] <= design.maximum),
     }
+    if tally != "spread" and len(found):
+        blocks, error = Blocks.untied(design.k, design.b), found["error"].max()
+        checks["sizes"] = within_pairs_bounds(blocks, tally, values.astype(np.int64), found["size"], error)
     return [name for name, holds in checks.items() if not holds]
 
 

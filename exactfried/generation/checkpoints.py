@@ -15,11 +15,14 @@ import numpy as np
 
 from exactfried.core.atomic import write_whole
 from exactfried.core.exceptions import warn
+from exactfried.engine.scores import Tally
 from exactfried.generation.jobs import Job, Result, Task
 from exactfried.tables.format import row_type
 
 _ATTEMPTS = 3
-_NAME = re.compile(r"k\d+_b(?P<first>\d+)-(?P<last>\d+)_[a-z-]+(?P<range>_range)?_(?P<tag>[0-9a-f]+)\.npz")
+_NAME = re.compile(
+    r"k\d+_b(?P<first>\d+)-(?P<last>\d+)_[a-z-]+(?:_(?P<tally>[a-z]+))?_(?P<tag>[0-9a-f]+)\.npz"
+)
 
 
 class Checkpoints:
@@ -35,11 +38,10 @@ class Checkpoints:
 
     def load(self, task: Task) -> Result | None:
         """The pass, if it is saved and undamaged. A result does not depend on the engine that made it."""
-        wanted, is_range = task.recipe.wanted, task.recipe.tally == "range"
-        tag = task.name.rpartition("_")[2]
+        wanted, tag = task.recipe.wanted, task.name.rpartition("_")[2]
         alike = (
             path
-            for path, name in self._named(task.recipe.blocks.k, is_range)
+            for path, name in self._named(task.recipe.blocks.k, task.recipe.tally)
             if name["tag"] == tag and int(name["first"]) <= wanted[0] and wanted[-1] <= int(name["last"])
         )
         for path in dict.fromkeys((self._path(task), *alike)):
@@ -56,20 +58,20 @@ class Checkpoints:
 
     def _toward(self, job: Job) -> list[Path]:
         k, bs, kind = job.contents
-        if kind not in ("counts", "critical", "range"):
+        if kind.startswith("fourier"):
             return []
         return [
             path
-            for path, name in self._named(k, kind == "range")
+            for path, name in self._named(k, job.tally)
             if int(name["first"]) in bs and int(name["last"]) in bs
             if name["tag"].isdigit() == (kind == "counts")  # Only a pass for counts is tagged with a prime.
         ]
 
-    def _named(self, k: int, is_range: bool) -> list[tuple[Path, re.Match[str]]]:
+    def _named(self, k: int, tally: Tally) -> list[tuple[Path, re.Match[str]]]:
         found = (
             (path, _NAME.fullmatch(path.name)) for path in self._listed if path.name.startswith(f"k{k}_")
         )
-        return [(path, name) for path, name in found if name and bool(name["range"]) == is_range]
+        return [(path, name) for path, name in found if name and (name["tally"] or "spread") == tally]
 
     def save(self, task: Task, result: Result) -> None:
         archive = io.BytesIO()

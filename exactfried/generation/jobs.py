@@ -19,18 +19,20 @@ from exactfried.engine.cost.recipes import (
     IN_INTEGERS,
     Need,
     Recipe,
+    counting_recipes,
     recipe_for,
     recipe_within,
     untied_recipes,
 )
 from exactfried.engine.cost.sizes import Layers, log_orders
+from exactfried.engine.cost.sweeps import Goal
 from exactfried.engine.passes import Histogram, ignore_progress
 from exactfried.engine.scores import Blocks, Tally
 from exactfried.engine.solve import moduli, rebuild, run_pass, solve
 from exactfried.null.exact import decided
 from exactfried.tables.format import LEVELS, critical_rows, row_type
 from exactfried.tables.names import Contents
-from exactfried.tables.shipped import SHIPPED, fourier_goal
+from exactfried.tables.shipped import CONTROL_KINDS, SHIPPED, control_goal, fourier_goal
 
 Result: TypeAlias = dict[str, Array]
 
@@ -49,8 +51,8 @@ class Task(NamedTuple):
         recipe, wanted = self.recipe, self.recipe.wanted
         aims = [*self.levels, *(recipe.goal if recipe.traits.absolute_error else ())]
         tag = self.modulus or hashlib.sha256(str([*map(str, aims)]).encode()).hexdigest()[:16]
-        of_range = "_range" if recipe.tally == "range" else ""
-        return f"k{recipe.blocks.k}_b{wanted[0]}-{wanted[-1]}_{recipe.engine}{of_range}_{tag}"
+        of_tally = "" if recipe.tally == "spread" else f"_{recipe.tally}"
+        return f"k{recipe.blocks.k}_b{wanted[0]}-{wanted[-1]}_{recipe.engine}{of_tally}_{tag}"
 
 
 def run_task(task: Task, threads: int, progress: Callable[[float], None] = ignore_progress) -> Result:
@@ -98,12 +100,18 @@ class Job:
     def of(cls, contents: Contents, levels: Sequence[Fraction] = LEVELS) -> "Job":
         k, bs, kind = contents
         if kind.startswith("fourier"):
-            return cls(contents, [_fourier_recipe(k, b, contents.tally) for b in bs], levels)
+            recipes = [_fourier_recipe(k, b, contents.tally, fourier_goal(k, b)) for b in bs]
+            return cls(contents, recipes, levels)
         need = Need.at_levels(levels, contents.tally)._replace(counting="float64")
-        if kind == "range" and k <= 4:  # Integers are quick here.
+        if contents.tally != "spread" and k <= 4:  # Integers are quick here.
             need = need._replace(counting="integer")
         if contents in SHIPPED:  # A sweep takes longer, but its sizes have twelve digits.
             need = need._replace(error=0)
+        if kind in CONTROL_KINDS:
+            goals = {b: control_goal(k, b) for b in bs}
+            recipes = counting_recipes(k, [b for b in bs if not goals[b]], need)
+            recipes += [_fourier_recipe(k, b, contents.tally, goal) for b, goal in goals.items() if goal]
+            return cls(contents, recipes, levels)
         return cls(contents, untied_recipes(k, bs, IN_INTEGERS if kind == "counts" else need), levels)
 
     @property
@@ -148,8 +156,8 @@ class Job:
                 yield law, critical_rows(law, self.levels)
 
 
-def _fourier_recipe(k: int, b: int, tally: Tally) -> Recipe:
-    if recipe := recipe_within(Blocks.untied(k, b), tally, fourier_goal(k, b), _LONGEST_DECISION):
+def _fourier_recipe(k: int, b: int, tally: Tally, goal: Goal) -> Recipe:
+    if recipe := recipe_within(Blocks.untied(k, b), tally, goal, _LONGEST_DECISION):
         return recipe
     raise OutOfReachError(
         f"K={k}, B={b} is beyond the Fourier engine, which takes K from 3 to 14 and K²B up to a million."

@@ -2,11 +2,14 @@
 
 import contextlib
 import csv
+import decimal
 import io
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from exactfried.core.atomic import write_whole
 from exactfried.core.exceptions import InputError, TableError
@@ -15,10 +18,17 @@ from exactfried.generation.jobs import Job
 from exactfried.tables.format import TableFile
 from exactfried.tables.names import contents_of, table_files
 
-CSV_NAMES: dict[Tally, str] = {"spread": "critical_values.csv", "range": "critical_ranges.csv"}
+CSV_NAMES: dict[Tally, str] = {
+    "spread": "critical_values.csv",
+    "range": "critical_ranges.csv",
+    "control": "critical_control.csv",
+    "above": "critical_control_one_sided.csv",
+}
 _COLUMNS = ("k", "b", "alpha", "critical_value", "size", "arithmetic")
-_KEY = "sum_of_squares"  # the last column for T, which earlier releases did not write
-_ROW = re.compile(r"(\d+),(\d+),[\d.e-]+,[\d.]*,[\d.e-]*,[a-z\d]+(?:,\d*)?")
+# Earlier releases did not write these last columns. Only T has the first.
+_KEY, _ERROR = "sum_of_squares", "error_bound"
+_MOST_DIGITS = 9
+_ROW = re.compile(r"(\d+),(\d+),[\d.e-]+,[\d.]*,[\d.e-]*,[a-z\d]+(?:,\d*)?(?:,[\d.e-]*)?")
 
 
 def write_csv(folder: Path) -> None:
@@ -58,7 +68,9 @@ def _listed_designs(path: Path) -> set[tuple[int, int]]:
     except (OSError, ValueError):
         return set()
     rows = [row for line in lines if (row := _ROW.fullmatch(line))]
-    if heading.removesuffix(f",{_KEY}") != ",".join(_COLUMNS) or len(rows) < len(lines):
+    if heading.removesuffix(f",{_ERROR}").removesuffix(f",{_KEY}") != ",".join(_COLUMNS) or len(rows) < len(
+        lines
+    ):
         return set()
     return {(int(row[1]), int(row[2])) for row in rows}
 
@@ -82,18 +94,34 @@ def _sound_files(paths: Sequence[Path]) -> Iterator[TableFile]:
 
 def _listing(files: Sequence[TableFile], tally: Tally) -> str:
     keys = [_KEY] if tally == "spread" else []
-    rows = {}
-    for file in files:
-        stored = file.rows[["b", "alpha", "value", "size", "arithmetic", *keys]].tolist()
-        for b, alpha, value, size, arithmetic, *key in stored:
-            if math.isnan(value):
-                found = ["", "", arithmetic.decode(), *("" for _ in key)]
-            else:  # Rounded down, so that T ≥ the written value decides rightly.
-                found = [math.floor(value * 1e6 + 1e-6) / 1e6, f"{size:.9g}", arithmetic.decode(), *key]
-            if arithmetic == b"integer" or (file.k, b, -alpha) not in rows:
-                rows[file.k, b, -alpha] = [file.k, b, alpha, *found]
+    stored: list[tuple[Any, ...]] = [
+        (file.k, *row)
+        for file in files
+        for row in file.rows[["b", "alpha", "error", "arithmetic", "value", "size", *keys]].tolist()
+    ]
+    # Where a design is in several files, its most exact row comes first.
+    stored.sort(key=lambda row: (row[0], row[1], -row[2], row[3], row[4] != b"integer"))
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*_COLUMNS, *keys])
-    writer.writerows(row for _, row in sorted(rows.items()))
+    writer.writerow([*_COLUMNS, *keys, _ERROR])
+    for _, rows in itertools.groupby(stored, lambda row: row[:3]):
+        k, b, alpha, error, arithmetic, value, size, *key = next(rows)
+        if math.isnan(value):
+            writer.writerow([k, b, alpha, "", "", arithmetic.decode(), *("" for _ in key), ""])
+            continue
+        rounded_down = math.floor(value * 1e6 + 1e-6) / 1e6  # so that T ≥ the written value decides rightly
+        digits, bound = _settled_size(size, error)
+        writer.writerow([k, b, alpha, rounded_down, digits, arithmetic.decode(), *key, bound])
     return text.getvalue()
+
+
+def _settled_size(size: float, error: float) -> tuple[str, str]:
+    """The digits that the error cannot change, and at most how far they are from the true size."""
+    if not error:
+        return f"{size:.{_MOST_DIGITS}g}", "0"
+    for count in range(_MOST_DIGITS, 0, -1):
+        digits = f"{size:#.{count}g}"  # Trailing zeros show how much is known.
+        if f"{size - error:.{count}g}" == f"{size + error:.{count}g}":
+            break
+    bound = decimal.Context(2, decimal.ROUND_UP).create_decimal(error + abs(float(digits) - size))
+    return digits, f"{float(bound):g}"

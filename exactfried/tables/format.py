@@ -25,7 +25,7 @@ from exactfried.engine.scores import Tally
 from exactfried.tables.names import Kind
 
 # A file gets the least version that can hold it: 3 if anything in it has an absolute error, 2 if it has
-# trimmed laws or ranges, and otherwise 1.
+# trimmed laws or is not about T, and otherwise 1.
 FORMAT_VERSION = 3
 LEVELS = tuple(map(Fraction, ("0.2", "0.1", "0.05", "0.025", "0.02", "0.01", "0.005", "0.001", "0.0001")))
 
@@ -36,7 +36,7 @@ _FIELDS = [("value", "<f8"), ("size", "<f8"), ("sum_of_squares", "<i8")]
 
 
 def row_type(tally: Tally, with_error: bool = True) -> np.dtype[Any]:
-    """A row of /critical. A range is a whole number already, and has no sum of squares."""
+    """A row of /critical. The other statistics are whole numbers already, and have no sum of squares."""
     fields = _FIELDS if tally == "spread" else _FIELDS[:2]
     by_rule = [(prefix + name, kind) for prefix in PREFIXES.values() for name, kind in fields]
     error = [("error", "<f8")] if with_error else []

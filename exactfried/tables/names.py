@@ -4,11 +4,22 @@ import os
 import re
 from functools import cache
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
-Kind: TypeAlias = Literal["counts", "float", "critical", "trimmed", "range", "fourier", "fourier_range"]
+from exactfried.engine.scores import Tally
 
-_NAME = re.compile(r"k(\d+)_b(\d+)(?:-(\d+))?(?:_(float|critical|trimmed|range|fourier|fourier_range))?\.h5")
+Kind: TypeAlias = Literal[
+    "counts", "float", "critical", "trimmed", "range", "fourier", "fourier_range", "control", "above"
+]
+
+_TALLIES: dict[Kind, Tally] = {
+    "range": "range",
+    "fourier_range": "range",
+    "control": "control",
+    "above": "above",
+}
+_SUFFIXES = "|".join(kind for kind in get_args(Kind) if kind != "counts")
+_NAME = re.compile(rf"k(\d+)_b(\d+)(?:-(\d+))?(?:_({_SUFFIXES}))?\.h5")
 
 
 class Contents(NamedTuple):
@@ -17,8 +28,8 @@ class Contents(NamedTuple):
     kind: Kind
 
     @property
-    def tally(self) -> Literal["spread", "range"]:
-        return "range" if self.kind.endswith("range") else "spread"
+    def tally(self) -> Tally:
+        return _TALLIES.get(self.kind, "spread")
 
     @property
     def name(self) -> str:

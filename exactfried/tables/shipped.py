@@ -27,6 +27,9 @@ FOURIER_TAIL = 1e-5  # They reach this far.
 # Up to these B, a sweep could give twelve digits in minutes. So the error is the least that is affordable.
 _FINEST = {3: (10**9, LEAST_ERROR), 4: (1000, LEAST_ERROR), 5: (200, LEAST_ERROR), 6: (100, LEAST_ERROR)}
 _FINEST |= {7: (45, LEAST_ERROR), 8: (18, LEAST_ERROR), 9: (10, 1e-12)}
+# A control's critical values, on two sides and on one, start at these B. They are counted up to the second.
+_CONTROL = {3: (2, 100), 4: (2, 100), 5: (2, 50), 6: (2, 20), 7: (2, 10), 8: (2, 6), 9: (2, 4), 10: (2, 4)}
+CONTROL_KINDS: tuple[Kind, ...] = ("control", "above")
 
 SHIPPED = (
     *(Contents(k, range(2, b + 1), "counts") for k, b in _COUNTS.items()),
@@ -43,7 +46,19 @@ SHIPPED = (
         for first, end in itertools.pairwise(ends)
         for kind in _FOURIER_KINDS
     ),
+    *(Contents(k, range(first, 101), kind) for k, (first, _) in _CONTROL.items() for kind in CONTROL_KINDS),
 )
+
+
+def control_goal(k: int, b: int) -> Goal | None:
+    """For a file of a control's critical values. None where they are counted."""
+    if b <= _CONTROL[k][1]:
+        return None
+    if k <= 7:
+        return Goal(FOURIER_TAIL, 1e-12)
+    if k <= 10 and b >= 12:
+        return Goal(FOURIER_TAIL, 1e-10 if k <= 9 else 1e-9)
+    return Goal(FOURIER_TAIL, 1e-7 if k == 12 and b < 20 else 1e-8)  # The costliest designs.
 
 
 def fourier_goal(k: int, b: int) -> Goal:

@@ -30,6 +30,8 @@ _FOURIER_KINDS: dict[Tally, Kind] = {"spread": "fourier", "range": "fourier_rang
 _CRITICAL_KINDS: dict[Tally, tuple[Kind, ...]] = {
     "spread": ("counts", "critical", "fourier"),
     "range": ("range", "fourier_range"),
+    "control": ("control",),
+    "above": ("above",),
 }
 _LAW_KINDS: tuple[Kind, ...] = ("counts", "fourier")
 _MOST_TREATMENTS_IN_INTEGERS = 4  # With more, integers are not cheap beyond the shipped counts.

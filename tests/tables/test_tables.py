@@ -73,7 +73,9 @@ def test_the_shipped_csv_comes_from_the_shipped_tables(tmp_path):
     for name in CSV_NAMES.values():
         assert (tmp_path / "copy" / name).read_bytes() == (shipped_folder() / name).read_bytes()
     text = (shipped_folder() / CSV_NAMES["spread"]).read_text()
-    assert ["3", "3", "0.2", "4.666666", "0.194444444", "integer", "122"] in csv.reader(text.splitlines())
+    assert ["3", "3", "0.2", "4.666666", "0.194444444", "integer", "122", "0"] in csv.reader(
+        text.splitlines()
+    )
 
 
 def test_recomputing_shipped_designs():
