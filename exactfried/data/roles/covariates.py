@@ -123,6 +123,14 @@ class _Line:
         own = self.own
         if len(own) < 3 or len(self.peers) < 2:
             return None
+        if (
+            len(own) > 3
+            and np.ptp(own) == 0
+            and self.gap > 0
+            and self.peers_spread > 0
+            and not self.among_ratings
+        ):
+            return "is constant"
         if self._is_far():
             return _OFF_SCALE
         if self.among_ratings and not is_whole(2 * own) and self.pooled.size > 8:
@@ -133,6 +141,8 @@ class _Line:
             return "repeats in a pattern, as an order or a design does"
         if self.is_at_a_side and self.among_ratings and self._holds_codes():
             return "holds codes among ratings"
+        if self.is_at_a_side and self._is_unrelated():
+            return "does not rise and fall with the others"
         return None
 
     def _is_far(self) -> bool:
@@ -169,6 +179,13 @@ class _Line:
             deviations = lines - lines.sum(axis=1, keepdims=True) / lines.shape[1]
             deviations /= np.sqrt((deviations**2).sum(axis=1, keepdims=True))
             return np.asarray(deviations @ deviations.T)
+
+    def _is_unrelated(self) -> bool:
+        """Blocks move all treatments together."""
+        if len(self.peers) < 3 or len(self.own) < 7 or self.among_ratings:
+            return False
+        correlations = self._correlations()
+        return bool(correlations[1:, 1:].min() > 0.85 and correlations[0, 1:].max() < 0.4)
 
     def is_impossible(self) -> bool:
         """Whether no treatment, however strong, could give these values: years, or whole numbers wholly

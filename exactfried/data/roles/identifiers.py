@@ -112,6 +112,10 @@ class _Numbers:
         ):
             belief = Belief.WARN if self.has_labels else Belief.STOP
             return belief, "holds distinct whole numbers unlike the others"
+        if is_orderly and are_years(own) and np.ptp(own) < 100:
+            return Belief.WARN, "looks like years"
+        if is_orderly and count >= _ENOUGH_ROWS + (1 if is_run else 0):
+            return Belief.WARN, "numbers the rows" if is_run else "rises from row to row"
         return None
 
     def _counting_belief(self, is_unlike: bool) -> Belief | None:
