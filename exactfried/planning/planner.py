@@ -112,7 +112,8 @@ class Planner:
             population = self._description["population"]
             warn(f"The true power for {population} at B={worst.b:,} is good only to about {error:.1g}.")
         asides, notes = self._pilot_powers([one.b for one in estimates])
-        shared = dict(self._description, method=self.name, test=test.name, alpha=float(self._level))
+        shared = self._description.copy()
+        shared.update(method=self.name, test=test.name, alpha=float(self._level))
         shared["notes"] = (*notes, pilot.caution()) if pilot else ()
         return [PowerResult(**one._asdict(), **shared, **asides.get(one.b, {})) for one in estimates]
 
