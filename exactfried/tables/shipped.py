@@ -29,6 +29,7 @@ _FINEST = {3: (10**9, LEAST_ERROR), 4: (1000, LEAST_ERROR), 5: (200, LEAST_ERROR
 _FINEST |= {7: (45, LEAST_ERROR), 8: (18, LEAST_ERROR), 9: (10, 1e-12)}
 # A control's critical values, on two sides and on one, start at these B. They are counted up to the second.
 _CONTROL = {3: (2, 100), 4: (2, 100), 5: (2, 50), 6: (2, 20), 7: (2, 10), 8: (2, 6), 9: (2, 4), 10: (2, 4)}
+_CONTROL |= {11: (12, 0), 12: (12, 0)}
 CONTROL_KINDS: tuple[Kind, ...] = ("control", "above")
 
 SHIPPED = (

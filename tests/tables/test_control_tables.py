@@ -21,7 +21,7 @@ from tests.support import cli
 @pytest.mark.parametrize("tally", WITH_CONTROL)
 def test_every_promised_design_is_a_look_up(tally):
     store = Store()
-    for k in range(3, 11):
+    for k in range(3, 13):
         assert not TableFile(next(shipped_folder().glob(f"k{k}_*_{tally}.h5"))).law_blocks
         for b in range(2 if k <= 10 else 12, 101):
             found = store.criticals(Design(k, b), LEVELS, "conservative", tally)
