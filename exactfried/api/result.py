@@ -1,14 +1,14 @@
 """The results that users hold."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from exactfried.core.design import read_choice
 from exactfried.core.exceptions import InputError
-from exactfried.core.words import quoted
+from exactfried.data.options import as_list
 from exactfried.inference.outcome import Outcome
+from exactfried.report.formats.latex_text import read_label
 from exactfried.report.results import groups, notebook
 from exactfried.report.results.sentence import sentence
 from exactfried.report.results.summary import default_label, summary_text
@@ -58,9 +58,8 @@ class FriedmanResult(Outcome):
         label
             For ``\\ref``. By default it is named after the test, as in "tab:friedman".
         """
-        if label is not None and not re.fullmatch(r"[A-Za-z0-9:._/-]+", label):
-            raise InputError(f"A label holds only letters, digits and : . _ / -, unlike {quoted(label)}.")
-        return paper_grid(self._tested(), label or default_label(self), caption).render("latex")
+        label = default_label(self) if label is None else read_label(label)
+        return paper_grid(self._tested(), label, caption).render("latex")
 
     def _repr_html_(self) -> str | None:
         return None if self.error else notebook.result_html(self)
@@ -70,7 +69,9 @@ class FriedmanResult(Outcome):
             raise InputError(self.sentence)
         return self
 
-    def diagram(self, ax: "Axes | None" = None, *, title: bool = True, caption: bool = True) -> "Axes":
+    def diagram(
+        self, ax: "Axes | None" = None, *, title: bool = True, caption: bool = True, highlight: Any = None
+    ) -> "Axes":
         """Draw the critical-difference diagram of the pairwise tests.
 
         Parameters
@@ -79,6 +80,8 @@ class FriedmanResult(Outcome):
             The Matplotlib axis to fill. By default there is a new pyplot figure, of the size that suits.
         title, caption
             Whether to write the scale's title above the diagram, and the description of the test below it.
+        highlight
+            A treatment's name, or a list of names, to pick out in a way that also shows in black and white.
 
         Returns
         -------
@@ -100,9 +103,10 @@ class FriedmanResult(Outcome):
         >>> result = friedman_test([[1, 2, 3]] * 4, posthoc="range")
         >>> ax = result.diagram(Figure(figsize=(4, 2)).subplots())
         """
-        from exactfried.report.results.diagram import draw_diagram  # It loads Matplotlib.
+        from exactfried.report.results.diagram import draw_diagram, find_highlighted  # It loads Matplotlib.
 
-        return draw_diagram(self._tested(), ax, title, caption)
+        highlighted = find_highlighted([[*self._tested().mean_ranks]], as_list(highlight))
+        return draw_diagram(self, ax, title, caption, highlighted)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
@@ -145,11 +149,15 @@ class GroupResults(list[FriedmanResult]):
             ]
         )
 
-    def to_latex(self) -> str:
-        """The table of the groups' tests, and then each group's table of treatments."""
-        return "\n\n".join(
-            grid.render("latex") for grid in (groups.groups_grid(self), *groups.paper_grids(self))
-        )
+    def to_latex(self, label: str | None = None) -> str:
+        """The table of the groups' tests, and then each group's table of treatments.
+
+        The first table gets `label`, and the others get it with "-1", "-2" and so on. By default they are
+        "tab:groups" and, for Friedman's test, "tab:friedman-1" and so on.
+        """
+        label = None if label is None else read_label(label)
+        grids = groups.groups_grid(self, label), *groups.paper_grids(self, label)
+        return "\n\n".join(grid.render("latex") for grid in grids)
 
     def _repr_html_(self) -> str | None:
         return notebook.groups_html(self) if self else None

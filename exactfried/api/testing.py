@@ -46,6 +46,8 @@ def friedman_test(  # type: ignore[misc]  # The overloads leave the options to t
     pairwise: bool = False,
     posthoc: str | None = None,
     control: Any = None,
+    alternative: str | None = None,
+    adjust: str | None = None,
     block: Any = None,
     treatment: Any = None,
     value: Any = None,
@@ -89,10 +91,16 @@ def friedman_test(  # type: ignore[misc]  # The overloads leave the options to t
         that order. `statistic` is then L, and `method` is "auto", "exact", "monte-carlo" or "normal".
     pairwise, control
         Also test all pairs of treatments, or each against the one named `control`.
-    posthoc : {"holm", "range", "wilcoxon", "sign"}, optional
-        The pairwise test, which implies `pairwise`: rank sums with Holm's correction (the default), the exact
-        form of Nemenyi's test, or signed ranks or signs with Holm's correction. "dunn" and "nemenyi" give
-        their exact forms, "holm" and "range". See the result's `letters` and `diagram`.
+    posthoc : {"holm", "range", "wilcoxon", "sign", "conover"}, optional
+        The pairwise test, which implies `pairwise`: rank sums (the default), the exact form of Nemenyi's
+        test, signed ranks, signs, or Conover's t approximation. "dunn" and "nemenyi" give their exact forms,
+        "holm" and "range". See the result's `letters` and `diagram`.
+    alternative : {"two-sided", "greater", "less"}, optional
+        With `control`: test only whether the treatments' values lie above the control's, or below them,
+        whatever `best` says. The overall test stays as it is.
+    adjust : {"holm", "bonferroni", "hochberg", "bh", "none"}, optional
+        The correction for many pairs and for many groups; Holm's by default. "bh" controls the false
+        discovery rate. The range test needs none, so there it adjusts only the groups.
     block, treatment, value
         Columns of a frame with one row per value. `block` alone names a wide frame's label column. Each may
         be a list: columns label the blocks or the treatments together, and values are tested as groups.
@@ -125,7 +133,7 @@ def friedman_test(  # type: ignore[misc]  # The overloads leave the options to t
     FriedmanResult
         It unpacks as ``(statistic, pvalue)``. Its `warnings` are also issued as `ExactfriedWarning`.
         It has a `sentence` to quote, `summary()`, `to_frame()` and `to_latex()`, and displays in a notebook.
-        With groups, a list of results, each with its `group` and its Holm `adjusted_pvalue`. A group that
+        With groups, a list of results, each with its `group` and its `adjusted_pvalue`. A group that
         cannot be tested has NaN for its numbers, and the reason in `error`.
 
     Notes
@@ -157,7 +165,8 @@ def friedman_test(  # type: ignore[misc]  # The overloads leave the options to t
     if isinstance(trend, set | frozenset | bool):
         raise InputError("trend states an order. Give it as a list of the treatments, lowest first.")
     order = trend if trend is None or isinstance(trend, str) else as_list(trend)
-    plan = Plan.of(statistic, alpha, digits, Request.of(pairwise, posthoc, control), order)
+    pairs = Request.of(pairwise, posthoc, control, alternative)
+    plan = Plan.of(statistic, alpha, digits, pairs, order, adjust)
     layout = Layout(
         block=block,
         treatment=treatment,

@@ -44,16 +44,30 @@ def test(
     posthoc: Annotated[
         str | None,
         option(
-            "The pairwise test: holm (the default), range, wilcoxon or sign. dunn and nemenyi give their "
-            "exact forms, holm and range.",
+            "The pairwise test: holm (the default), range, wilcoxon, sign or conover. dunn and nemenyi give "
+            "their exact forms, holm and range.",
             metavar="NAME",
         ),
     ] = None,
     control: Annotated[
         str | None, option("Also test each treatment against this one.", metavar="NAME")
     ] = None,
+    alternative: Annotated[
+        options.Alternative | None,
+        option("With --control: test only for values above the control's (greater) or below (less)."),
+    ] = None,
+    adjust: Annotated[
+        str | None,
+        option(
+            "The correction for many pairs and groups: holm (the default), bonferroni, hochberg, bh or none.",
+            metavar="NAME",
+        ),
+    ] = None,
     plot: options.Plot = None,
     diagram: options.Diagram = None,
+    highlight: Annotated[
+        list[str] | None, option("Pick out this treatment in the diagram.", metavar="NAME")
+    ] = None,
     no_title: Annotated[bool, option("Leave the title off a plot or diagram.", "--no-title")] = False,
     no_caption: Annotated[bool, option("Leave the caption off a diagram.", "--no-caption")] = False,
     details: Annotated[bool, option("Show every approximation and every pair.", "--details")] = False,
@@ -63,7 +77,7 @@ def test(
     ] = None,
     by: Annotated[
         list[str] | None,
-        option("Test each group of this column apart, with Holm's correction.", metavar="NAME"),
+        option("Test each group of this column apart, corrected as by --adjust.", metavar="NAME"),
     ] = None,
     names: Annotated[
         str | None,
@@ -81,6 +95,9 @@ def test(
     seed: options.Seed = None,
     tables: options.Tables = None,
     style: options.TableFormatOption = options.TableFormat.text,
+    label: Annotated[
+        str | None, option("The LaTeX table's label; tab:friedman by default.", "--label", metavar="LABEL")
+    ] = None,
 ) -> None:
     """The Friedman test on your data, ties included.
 
@@ -100,6 +117,7 @@ def test(
     from exactfried.inference.groups import run_groups
     from exactfried.inference.pairwise.posthoc import Request
     from exactfried.inference.testing import Plan
+    from exactfried.report.formats.latex_text import read_label
     from exactfried.report.results.groups import group_path
 
     if plot and diagram and plot.resolve() == diagram.resolve():
@@ -108,9 +126,14 @@ def test(
         raise InputError("--no-title is for a figure. Add --plot or --diagram.")
     if no_caption and not diagram:
         raise InputError("--no-caption is for a diagram. Add --diagram.")
+    if highlight and not diagram:
+        raise InputError("--highlight is for a diagram. Add --diagram.")
+    if label is not None and style != "latex":
+        raise InputError("--label is for a LaTeX table. Add --format latex.")
+    label = None if label is None else read_label(label)
     with working(tables) as settings:
-        pairs = Request.of(pairwise or bool(diagram), posthoc, control)
-        plan = Plan.of(statistic, alpha, digits, pairs, trend)
+        pairs = Request.of(pairwise or bool(diagram), posthoc, control, alternative)
+        plan = Plan.of(statistic, alpha, digits, pairs, trend, adjust)
         settings = settings.asking(plan.kind, method, resamples, seed, precision)
         groups = reading.read_groups(file, by, best and best.value, names, context)
         read = [group for group in groups if isinstance(group, Table)]
@@ -125,9 +148,10 @@ def test(
         ]
         protect_inputs(figure_paths, file)
         if diagram:
-            from exactfried.report.results.diagram import check_drawable, save_diagram
+            from exactfried.report.results.diagram import check_drawable, find_highlighted, save_diagram
 
             check_drawable(max(len(table.treatments) for table in read))
+            highlighted = find_highlighted([table.treatments for table in read], highlight or ())
         nulls = {}
 
         def keep(outcome: "Outcome", null: "NullDistribution") -> None:
@@ -138,14 +162,15 @@ def test(
         if result.error:
             continue
         if diagram:
-            save_diagram(result, group_path(diagram, place, result.group), not no_title, not no_caption)
+            path = group_path(diagram, place, result.group)
+            save_diagram(result, path, not no_title, not no_caption, highlighted)
         if plot:
             from exactfried.report.formats import canvas
             from exactfried.report.results.figure import outcome_figure
 
             figure = outcome_figure(result, nulls[result.group], not no_title)
             canvas.save(figure, group_path(plot, place, result.group))
-    _show(results, style, details)
+    _show(results, style, details, label)
 
 
 def _doubt_order(tables: list["Table"], words: list[str]) -> None:
@@ -170,7 +195,7 @@ def _show_reading(tables: list["Table"], digits: int | None, style: str) -> None
         print(reading_text(tables, digits, style), end="\n\n", flush=True)
 
 
-def _show(results: list["Outcome"], style: str, details: bool) -> None:
+def _show(results: list["Outcome"], style: str, details: bool, label: str | None) -> None:
     from exactfried.report.formats.grid import csv_text
     from exactfried.report.results import groups, outcome, summary
 
@@ -187,6 +212,6 @@ def _show(results: list["Outcome"], style: str, details: bool) -> None:
         for doubt in groups.remarks(results, "warnings"):
             tell(f"warning: {doubt}")
     elif is_grouped:
-        print(groups.groups_text(results, style, details))
+        print(groups.groups_text(results, style, details, label))
     else:
-        print(summary.summary_text(first, style, details))
+        print(summary.summary_text(first, style, details, label))

@@ -13,8 +13,8 @@ from exactfried.core.budget import Cost
 from exactfried.core.exceptions import InputError, OutOfReachError
 from exactfried.core.words import counted, quoted
 from exactfried.data.table import Table, UnreadGroup
+from exactfried.inference.corrections import CORRECTIONS, USUAL, at_most
 from exactfried.inference.outcome import Outcome
-from exactfried.inference.pairwise.comparison import at_most, holm
 from exactfried.inference.testing import Plan, costs_of, run_test
 from exactfried.null import many
 from exactfried.null.distribution import NullDistribution
@@ -38,6 +38,7 @@ def run_groups(
         return outcome
 
     if isinstance(groups[0], Table) and groups[0].group is None:
+        _check_adjust_is_used(groups[0], plan)
         return [test(groups[0])]
     tables = [group for group in groups if isinstance(group, Table)]
     many.announce(
@@ -59,8 +60,22 @@ def run_groups(
     tested = [outcome for outcome in outcomes if not outcome.error]
     if not tested and first_refusal:
         raise first_refusal
-    family = iter(_adjusted(tested, alpha))
+    family = iter(_adjusted(tested, alpha, plan.adjust or USUAL))
     return [outcome if outcome.error else next(family) for outcome in outcomes]
+
+
+def _check_adjust_is_used(table: Table, plan: Plan) -> None:
+    """For data without groups, where only pairs can need a correction."""
+    if plan.adjust is None:
+        return
+    unused = table.notes.choice("adjust", plan.adjust)
+    if not plan.pairs:
+        raise InputError(
+            f"{unused} is for many pairs or groups, and this is one test. Add "
+            f"{table.notes.option('pairwise', True)}, or leave it out."
+        )
+    if not plan.pairs.takes_correction:
+        table.notes.say(f"{unused} was not used: the range test allows for all pairs by itself.")
 
 
 def _seconds_for(tables: Sequence[Table], plan: Plan, settings: Settings) -> float:
@@ -87,15 +102,16 @@ def _seconds_for(tables: Sequence[Table], plan: Plan, settings: Settings) -> flo
     return seconds(lambda table: sharing[ties_of(table)])
 
 
-def _adjusted(results: Sequence[Outcome], alpha: Fraction) -> list[Outcome]:
-    """Each result with its Holm-adjusted p-value. A formula that gave no p-value still counts as a test."""
+def _adjusted(results: Sequence[Outcome], alpha: Fraction, adjust: str) -> list[Outcome]:
+    """Each result with its adjusted p-value. A formula that gave no p-value still counts as a test."""
     logs = np.array([result.log_pvalue for result in results])
     # A formula that is infinite has no p-value, but rejects at every level.
     stand_ins = [-math.inf if result.rejects else 0.0 for result in results]
-    raised = holm(np.where(np.isnan(logs), stand_ins, logs))
+    raised = CORRECTIONS[adjust].adjusted(np.where(np.isnan(logs), stand_ins, logs))
     return [
         replace(
             result,
+            adjust=adjust,
             adjusted_pvalue=math.exp(log),
             log_adjusted_pvalue=log,
             adjusted_rejects=None if result.rejects is None else rejects,

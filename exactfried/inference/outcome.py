@@ -48,18 +48,21 @@ class Outcome(PValue):
     rejects: bool | None
     approximations: dict[str, ApproximateTest]
     pairwise: list[Comparison] | None
-    posthoc: str | None = None  # the pairwise test: holm, range, wilcoxon or sign
+    posthoc: str | None = None  # the pairwise test: holm, range, wilcoxon, sign or conover
     control: str | None = None
+    alternative: str | None = None  # of the pairwise tests: two-sided, or greater or less than the control
+    adjust: str | None = None  # the correction of the pairs and the groups, if either has one
     letters: dict[str, list[str]] | None = None
     critical_difference: CriticalDifference | None = None
     dropped_blocks: list[str]
     compared: Compared = field(default_factory=Compared, compare=False, repr=False)
     test: str = "friedman"  # or page; or, for incomplete blocks, skillings-mack or durbin
+    known_as: str | None = None  # the test's own name with two treatments or yes/no data
     trend: list[str] | None = None  # the order that Page's test was given, lowest first
     block_counts: dict[str, int] | None = None  # This and the next are for incomplete blocks.
     weighted_scores: dict[str, float] | None = None
     group: str | None = None  # This and the next four are for one of several groups.
-    adjusted_pvalue: float | None = None  # by Holm's method, across the groups
+    adjusted_pvalue: float | None = None  # across the groups
     log_adjusted_pvalue: float | None = None
     adjusted_rejects: bool | None = None
     error: str | None = None  # why the group could not be tested

@@ -19,6 +19,7 @@ from exactfried.core.words import counted, joined
 from exactfried.data.table import Table
 from exactfried.inference.concordance import concordance_interval
 from exactfried.inference.conditional import require_sizes
+from exactfried.inference.corrections import CORRECTIONS
 from exactfried.inference.descriptives import describe
 from exactfried.inference.order import places_in
 from exactfried.inference.outcome import ApproximateTest, Outcome
@@ -69,10 +70,17 @@ class Plan:
     digits: int | None = None
     pairs: Request | None = None
     trend: Sequence[object] | str | None = None  # the order of the treatments, for a statistic that has one
+    adjust: str | None = None  # the correction for pairs and groups, if the user named one
 
     @classmethod
     def of(
-        cls, statistic: object, alpha: Level, digits: int | None, pairs: Request | None, trend: Any
+        cls,
+        statistic: object,
+        alpha: Level,
+        digits: int | None,
+        pairs: Request | None,
+        trend: Any,
+        adjust: object = None,
     ) -> Self:
         """Without a named statistic, an order of the treatments asks for the one that takes an order."""
         kinds = {name: statistics.named(name) for name in statistics.TESTED}
@@ -83,7 +91,10 @@ class Plan:
         if trend is not None and not kind.is_ordered:
             raise InputError(f"{kind.author}'s test takes no order of the treatments. Leave out the trend.")
         decimals = None if digits is None else whole_number(digits, "digits", -300, 300)
-        return cls(kind, read_level(alpha), decimals, pairs, trend)
+        correction = None if adjust is None else read_choice(adjust, CORRECTIONS, "correction")
+        if pairs and correction:
+            pairs = replace(pairs, adjust=correction)
+        return cls(kind, read_level(alpha), decimals, pairs, trend, correction)
 
 
 class _Observed(NamedTuple):
@@ -119,6 +130,7 @@ def run_test(table: Table, plan: Plan, settings: Settings) -> tuple[Outcome, Nul
         b=len(table.values),
         statistic=float(statistic.shown(t)),
         trend=observed.trend,
+        adjust=plan.pairs.adjust if plan.pairs and plan.pairs.takes_correction else None,
         best=table.best,
         alpha=float(plan.alpha),
         rejects=own.rejects if own else found.at_most(plan.alpha),
@@ -180,9 +192,11 @@ def _observed(table: Table, plan: Plan) -> _Observed:
 def _complete_fields(table: Table, ranks: Ranks, plan: Plan, settings: Settings) -> dict[str, Any]:
     posthoc = compare(table, ranks, plan.pairs, plan.alpha, settings) if plan.pairs else Posthoc()
     degeneracies = _constant_notes(ranks.scores, plan.kind.is_ordered)
-    if not degeneracies and ranks.design.k == 2 and plan.kind.with_two_treatments:
-        degeneracies = [f"With two treatments this is {plan.kind.with_two_treatments}."]
+    special = plan.kind.special_case(table.values)
+    if special and not degeneracies:
+        degeneracies = [f"With {special.data} this is {special.name}."]
     return {
+        "known_as": special and special.name,
         "degeneracies": degeneracies,
         "kendall_w": float(ranks.statistic / ranks.design.maximum),
         "kendall_w_interval": concordance_interval(ranks.scores),

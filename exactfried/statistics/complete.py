@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -23,6 +23,21 @@ _MOST_SHUFFLED_TREATMENTS = 2000  # A 53-bit draw times the number of treatments
 _MOST_SHUFFLED_CELLS = 10**8  # Ctrl-C waits for the end of a resample.
 
 
+class SpecialCase(NamedTuple):
+    """With such data, a test is known by this name."""
+
+    data: str
+    name: str  # with its article, if it takes one
+
+
+def _is_yes_or_no(values: Array) -> bool:
+    """Two values in all. The ranks 1 and 2 of two treatments, which never tie, are not such data."""
+    low, high = values.min(), values.max()
+    if low == high or not ((values == low) | (values == high)).all():
+        return False
+    return values.shape[1] > 2 or (low, high) == (0, 1) or bool((values[:, 0] == values[:, 1]).any())
+
+
 class CompleteStatistic(Statistic):
     tally: ClassVar[Tally]  # what the engines count; its values are this statistic's multiples
     is_difference: ClassVar[bool] = False  # of rank sums, which tables also give in mean ranks
@@ -32,7 +47,10 @@ class CompleteStatistic(Statistic):
     is_ordered: ClassVar[bool] = False  # whether the user must state the order of the treatments
     uses_sizes: ClassVar[bool] = False  # whether it needs measurements, and not only their order
     takes_holes: ClassVar[bool] = False  # whether Skillings and Mack's statistic extends it
-    with_two_treatments: ClassVar[str | None] = None  # the name that the test then has
+    # The names that the test then has. A subclass is another test, and so does not inherit them.
+    with_two_treatments: ClassVar[str | None] = None
+    with_yes_or_no: ClassVar[str | None] = None
+    with_two_of_yes_or_no: ClassVar[str | None] = None
 
     # For tables of critical values.
     tabulated: ClassVar[str]  # as in "Exact critical ..."
@@ -62,6 +80,16 @@ class CompleteStatistic(Statistic):
         if not statistic.given.is_plain:
             raise InputError(f"Rank sums do not determine {cls.subject}. Give its value.")
         return statistic, statistic.multiple_of([total * (-2 if cls.is_mirrored else 2) for total in sums])
+
+    @classmethod
+    def special_case(cls, values: Array) -> SpecialCase | None:
+        """Of the test on these blocks × treatments."""
+        own, is_two = vars(cls), values.shape[1] == 2
+        name = own.get("with_two_of_yes_or_no" if is_two else "with_yes_or_no")
+        if name and _is_yes_or_no(values):
+            return SpecialCase("two treatments and yes/no data" if is_two else "yes/no data", name)
+        name = own.get("with_two_treatments")
+        return SpecialCase("two treatments", name) if name and is_two else None
 
     @classmethod
     def sides(cls) -> Mapping[str, type[CompleteStatistic]]:

@@ -43,7 +43,15 @@ def test_an_edit_to_what_a_kernel_imports_compiles_it_again(tmp_path):
     assert run() == ["43.0", "0"]
 
 
-def test_ctrl_c_inside_a_finalizer_stops_compiling():
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_inside_a_finalizer_stops_compiling(heeding_ctrl_c):
     class Interrupting:
         def __del__(self):
             signal.raise_signal(signal.SIGINT)

@@ -60,7 +60,8 @@ def test_every_format_names_the_group_that_was_not_tested(path, tmp_path):
     for more in ("", "--pairwise"):
         _, out, err = cli(f"{LINE} --format csv {more}", path)
         first, second, *_ = csv.DictReader(out.splitlines())
-        assert (out[:6], [*first][-1], second["error"]) == ("group,", "error", "")
+        assert (out[:6], second["error"]) == ("group,", "")
+        assert [*first][[*first].index("error") + 1] == "known_as"  # Only newer columns follow it.
         assert "1 block" in first["error"] and '"lone" was not tested' in err
     for style in ("text", "markdown", "latex"):
         status, out, _ = cli(f"{LINE} --format {style}", path)

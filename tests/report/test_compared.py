@@ -1,5 +1,7 @@
 """A result opens with what was compared."""
 
+import re
+
 import numpy as np
 import pandas
 import pytest
@@ -35,14 +37,20 @@ def test_a_turned_table_names_its_rows_as_the_treatments():
     ]
 
 
-@pytest.mark.parametrize("stem", ["H", "A horse with a very long name indeed, number ", "马" * 30])
-@pytest.mark.parametrize("count", [3, 16, 17, 40])
-def test_names_fit_their_line_and_the_last_is_shown(stem, count):
+@pytest.mark.parametrize("stem", ["H", "A horse with a very long name indeed: number ", "马" * 30])
+@pytest.mark.parametrize("count", [3, 16, 17, 40, 400])
+def test_names_fit_the_screen_and_none_is_left_out_uncounted(stem, count):
     names = [*(f"{stem}{number}" for number in range(count - 1)), "Zed"]
-    for line in opening(trial(names, names), **ROLES):
-        shown = line.partition(": ")[2].replace("name indeed, ", "").split(", ")
-        assert text_width(line) <= 100 and shown[-1] == "Zed"
-        assert ("…" in shown) == (len([name for name in shown if name != "…"]) < count)
+    text = (
+        friedman_test(trial(names[-40:], names), method="chi2", **ROLES).summary().partition("\nAt alpha")[0]
+    )
+    assert max(map(text_width, text.splitlines())) <= 100
+    treatments, blocks = " ".join(text.split()).split(" within each")
+    for line, total in ((treatments, count), (blocks, min(count, 40))):
+        shown = line.partition("): ")[2].split(", ")
+        gap = re.search(r"\((\d+) more\)", line)
+        assert shown[-1] == "Zed" and len(set(shown)) + (int(gap[1]) - 1 if gap else 0) == total
+    assert ("more)" in treatments) == (count == 400)
 
 
 def test_the_notebook_shows_it_before_the_verdict():

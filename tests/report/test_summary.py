@@ -190,7 +190,7 @@ def test_notes_are_comments_in_a_paper_and_cannot_break_out(tmp_path):
 
 
 def test_the_caption_says_what_was_left_out_or_ranked_last():
-    table = {"a": [1, 2, 3, 4], "b": [None, None, 5, 6]}
+    table = {"a": [2, 1, 4, 4], "b": [None, None, 5, 6]}
     assert "inf stands for" in friedman_test(table, nan_policy="last", best="low").to_latex()
     with pytest.warns(UserWarning, match="Left out"):
         assert "leaves out 2 blocks" in friedman_test(table, nan_policy="omit").to_latex()

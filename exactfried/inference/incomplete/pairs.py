@@ -3,11 +3,9 @@
 Its ranks are those among all that each of these blocks holds, so every pair has a law of its own.
 """
 
-import math
 from fractions import Fraction
 
 import numpy as np
-from scipy import special
 
 from exactfried.core import progress
 from exactfried.core.arrays import Array, Floats, Ints
@@ -20,31 +18,35 @@ from exactfried.inference.incomplete.ranking import mean_ranks
 from exactfried.inference.pairwise import rank_sums, signed_ranks, signs
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Findings
 from exactfried.inference.pairwise.posthoc import Posthoc, Request, pairs_for, summed_up
+from exactfried.inference.pairwise.sides import Sides
 from exactfried.null.settings import Settings
 
 _ROOM = 2e8  # bytes, for the spectra that pairs share
+_FOR_COMPLETE_BLOCKS = {"range": "The range test", "conover": "Conover's test"}
 
 
 def compare(
     table: Table, blocks: IncompleteBlocks, request: Request, alpha: Fraction, settings: Settings
 ) -> Posthoc:
     """As `pairwise.posthoc.compare`."""
-    if request.test == "range":
+    if request.test in _FOR_COMPLETE_BLOCKS:
         raise InputError(
-            "The range test does not apply to incomplete blocks, since their rank sums are not alike. Use "
-            f"{table.notes.option('posthoc', 'holm')}, which judges each pair on the blocks that hold both."
+            f"{_FOR_COMPLETE_BLOCKS[request.test]} does not apply to incomplete blocks, since their rank "
+            f"sums are not alike. Use {table.notes.option('posthoc', 'holm')}, which judges each pair on the "
+            "blocks that hold both."
         )
-    pairs = pairs_for(table, request)
+    pairs, sides = pairs_for(table, request), request.sides
     totals = _over_shared(blocks, blocks.scores, pairs) - _over_shared(blocks, blocks.scores, pairs[:, ::-1])
     if request.test == "wilcoxon":
-        found = signed_ranks.findings_of(table.values, pairs, alpha, settings)
+        found = signed_ranks.findings_of(table.values, pairs, sides, settings)
     elif request.test == "sign":
-        found = signs.findings_of(table.values, pairs, alpha, settings)
+        found = signs.findings_of(table.values, pairs, sides, settings)
     else:
-        found = _rank_sum_findings(blocks, pairs, np.abs(totals).astype(np.int64), alpha, settings)
+        rising = (-totals if table.best == "high" else totals).astype(np.int64)
+        found = _rank_sum_findings(blocks, pairs, sides.leads(rising), sides, settings)
     shared = _over_shared(blocks, np.ones((1, 1)), pairs).astype(int)
     found = found._replace(details={**found.details, "shared_blocks": shared.tolist()})
-    return summed_up(table, request, pairs, totals / 2, mean_ranks(blocks), found, alpha)
+    return summed_up(table, request, pairs, totals / 2, mean_ranks(blocks), found, alpha, settings)
 
 
 def _over_shared(blocks: IncompleteBlocks, amounts: Array, pairs: Ints) -> Floats:
@@ -54,15 +56,17 @@ def _over_shared(blocks: IncompleteBlocks, amounts: Array, pairs: Ints) -> Float
 
 
 def _rank_sum_findings(
-    blocks: IncompleteBlocks, pairs: Ints, distances: Ints, alpha: Fraction, settings: Settings
+    blocks: IncompleteBlocks, pairs: Ints, leads: Ints, sides: Sides, settings: Settings
 ) -> Findings:
-    """`distances` are between doubled rank sums."""
+    """`leads` are in doubled rank sums."""
     sizes, held = blocks.sizes[:, None], np.ascontiguousarray(blocks.observed.T)
     variances = _over_shared(blocks, sizes * (sizes + 1) / 6, pairs)  # As in Dunn's test, without ties.
-    z = distances / 2 / np.sqrt(np.maximum(variances, 1))
+    z = np.abs(leads) / 2 / np.sqrt(np.maximum(variances, 1))
+    log_least = _over_shared(blocks, rank_sums.log_widest(blocks.scores, blocks.sizes)[:, None], pairs)
+    telling = log_least < 0 if sides.is_one else leads > 0  # The others have p = 1.
     logs = np.zeros(len(pairs))
     # In order of z, so that pairs which need the same tilt come together.
-    if pending := [pair for pair in np.argsort(z).tolist() if distances[pair]]:
+    if pending := [pair for pair in np.argsort(z).tolist() if telling[pair]]:
         patterns, kinds = _patterns(blocks)
         steps = rank_sums.Steps(patterns, _ROOM)
 
@@ -77,10 +81,8 @@ def _rank_sum_findings(
         settings.budget.admit([Cost(work=len(pending) * each)], "The exact test of these pairs", FEWER_PAIRS)
         for done, pair in enumerate(pending):
             progress.report("Testing pairs", done / len(pending))
-            logs[pair] = steps.log_pvalues(counts(pair), distances[[pair]])[0]
-    found = Findings.by_holm(logs, np.minimum(special.log_ndtr(-z) + math.log(2), 0), alpha)
-    widest = rank_sums.log_widest(blocks.scores, blocks.sizes)
-    return found._replace(log_least_tails=_over_shared(blocks, widest[:, None], pairs))
+            logs[pair] = steps.log_pvalues(counts(pair), leads[[pair]], sides)[0]
+    return Findings(logs, sides.log_normal_pvalues(leads / 2, variances), {}, log_least_tails=log_least)
 
 
 def _patterns(blocks: IncompleteBlocks) -> tuple[list[Array], Ints]:

@@ -1,6 +1,5 @@
-"""What the post-hoc tests are given and return, and Holm's correction."""
+"""What the post-hoc tests are given and return."""
 
-import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.inference.pairwise.sides import Sides
 from exactfried.statistics.ranks import Ranks
 
 FEWER_PAIRS = "Compare with one control, or test fewer treatments."
@@ -24,13 +24,13 @@ class _Unpacked(NamedTuple):
 
 
 class Comparison(_Unpacked):
-    """A two-sided test of two treatments. `difference` is the first's rank sum minus the second's.
+    """A test of two treatments. `difference` is the first's rank sum minus the second's.
 
     It unpacks as seven fields. As in SciPy's results, the attributes below are reached by name only.
     """
 
     differs: bool  # at the result's alpha
-    method: str  # exact, monte-carlo, bonferroni or normal
+    method: str  # exact, expansion, monte-carlo, bonferroni, normal or t
     is_bound: bool  # whether the adjusted p-value is only known to be this small, or smaller
     interval: tuple[float, float] | None  # 99%, of a sampled adjusted p-value
     resamples: int | None
@@ -46,6 +46,9 @@ class Comparison(_Unpacked):
     opposes_mean_ranks: bool  # whether the two differ, and their mean ranks say the opposite of `higher`
     n_plus: int | None  # of the sign test: the blocks where the first has the higher value
     n_minus: int | None
+    first_wins: float | None  # the share of the pair's blocks where it is better or, without `best`, higher
+    second_wins: float | None
+    rank_biserial: float | None  # (W+ − W−) / (W+ + W−)
 
     def having(self, **attributes: Any) -> Self:
         vars(self).update(attributes)
@@ -68,9 +71,10 @@ class Family(NamedTuple):
     """The pairs to compare, and the data."""
 
     values: Array  # blocks × treatments
-    ranks: Ranks
+    ranks: Ranks  # They rise with the values, whichever end is best.
     pairs: Ints  # a row of two treatments' places for each
     from_control: bool
+    sides: Sides
     alpha: Fraction
 
     @property
@@ -80,31 +84,29 @@ class Family(NamedTuple):
         return np.asarray(sums[self.pairs[:, 0]] - sums[self.pairs[:, 1]])
 
 
+class Verdicts(NamedTuple):
+    """What follows for each pair, once the number of pairs is allowed for."""
+
+    log_adjusted_pvalues: Floats
+    differ: Array
+    can_differ: Array
+    critical_difference: CriticalDifference | None = None
+
+
 class Findings(NamedTuple):
     """What a test found, with an entry for each pair."""
 
     log_pvalues: Floats
-    log_adjusted_pvalues: Floats
     log_large_sample_pvalues: Floats
-    differ: Array
     details: Mapping[str, Sequence[Any]]  # attributes of `Comparison` that are this test's own
-    critical_difference: CriticalDifference | None = None
     notes: Sequence[str] = ()
     leads: Array | None = None  # positive where the first has the higher values; by default as in rank sums
-    log_least_tails: Floats | None = None  # under Holm's correction: each pair's least one-sided p-value
-
-    @classmethod
-    def by_holm(cls, logs: Floats, large_sample: Floats, alpha: Fraction, **details: Sequence[Any]) -> Self:
-        return cls(logs, adjusted := holm(logs), large_sample, at_most(adjusted, alpha), details)
+    # A test gives one of these two. The first is for a test that leaves its p-values to a correction.
+    log_least_tails: Floats | None = None  # each pair's least one-sided p-value
+    verdicts: Verdicts | None = None
 
 
-def holm(log_pvalues: Floats) -> Floats:
-    order = np.argsort(log_pvalues, kind="stable")
-    adjusted = np.empty_like(log_pvalues)
-    adjusted[order] = np.maximum.accumulate(log_pvalues[order] + np.log(np.arange(len(order), 0, -1)))
-    return np.minimum(adjusted, 0)
-
-
-def at_most(log_pvalues: Floats, alpha: Fraction) -> Array:
-    """A p-value that equals alpha but for float rounding is significant."""
-    return log_pvalues <= math.log(alpha) + 1e-12
+def shares(parts: Array, wholes: Array) -> list[float | None]:
+    """None where there is nothing to take a share of."""
+    both = zip(parts.tolist(), wholes.tolist(), strict=True)
+    return [part / whole if whole else None for part, whole in both]

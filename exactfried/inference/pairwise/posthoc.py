@@ -2,10 +2,10 @@
 
 import importlib
 import itertools
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from types import ModuleType
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -15,45 +15,68 @@ from exactfried.core.design import read_choice
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import counted, listed, quoted
 from exactfried.data.table import Table, find_name
+from exactfried.inference.corrections import CORRECTIONS, USUAL, at_most
 from exactfried.inference.pairwise.comparison import (
     Comparison,
     CriticalDifference,
     Family,
     Findings,
-    at_most,
-    holm,
+    Verdicts,
+    shares,
 )
 from exactfried.inference.pairwise.letters import letters_of
 from exactfried.inference.pairwise.ranges import RangeTest
+from exactfried.inference.pairwise.sides import BOTH, Sides
+from exactfried.inference.pairwise.signs import count_signs
 from exactfried.null.distribution import NullDistribution
 from exactfried.null.questions import Question
 from exactfried.null.settings import Settings
+from exactfried.statistics import ALTERNATIVES
 from exactfried.statistics.ranks import Ranks
 
 # Each test's module defines `findings(family, settings) -> Findings`.
-_MODULES = {"holm": "rank_sums", "range": "ranges", "wilcoxon": "signed_ranks", "sign": "signs"}
+_MODULES = {
+    "holm": "rank_sums",
+    "range": "ranges",
+    "wilcoxon": "signed_ranks",
+    "sign": "signs",
+    "conover": "conover",
+}
 _EXACT_FORMS = {"nemenyi": "range", "dunn": "holm"}
+_NO_CONOVER = (
+    "Conover's t has no value where all blocks have the same ranks, since it divides by their variation. So "
+    "the pairs have the exact test of the same differences."
+)
 
 
 @dataclass(frozen=True)
 class Request:
     test: str
     control: object = None
+    sides: Sides = BOTH
+    adjust: str = USUAL  # the correction, for a test that does not allow for the number of pairs itself
 
     @classmethod
-    def of(cls, pairwise: bool, posthoc: str | None, control: object) -> Self | None:
-        """Each of the three asks for pairwise tests."""
+    def of(
+        cls, pairwise: bool, posthoc: str | None, control: object, alternative: object = None
+    ) -> Self | None:
+        """Each of the first three asks for pairwise tests."""
+        sides = BOTH if alternative is None else Sides(read_choice(alternative, ALTERNATIVES, "alternative"))
+        if sides.is_one and control is None:
+            raise InputError(
+                f"The alternative {sides.alternative} is for comparing each treatment with a control. Name "
+                "the control with --control (in Python, control=), or leave out the alternative."
+            )
         if posthoc is not None:
-            return cls(_read_test(posthoc), control)
-        return cls("holm", control) if pairwise or control is not None else None
+            return cls(_read_test(posthoc), control, sides)
+        return cls("holm", control, sides) if pairwise or control is not None else None
+
+    @property
+    def takes_correction(self) -> bool:
+        return self.test != "range"
 
 
 def _read_test(name: object) -> str:
-    if str(name).strip().lower().startswith("conover"):
-        raise InputError(
-            "Conover's test is a t approximation, and is not offered. `--posthoc holm` (in Python, "
-            'posthoc="holm") tests the same differences in rank sums exactly.'
-        )
     chosen = read_choice(name, [*_MODULES, *_EXACT_FORMS], "post-hoc test")
     return _EXACT_FORMS.get(chosen, chosen)
 
@@ -63,6 +86,7 @@ class Posthoc(NamedTuple):
 
     posthoc: str | None = None
     control: str | None = None
+    alternative: str | None = None
     pairwise: list[Comparison] | None = None
     letters: dict[str, list[str]] | None = None
     critical_difference: CriticalDifference | None = None
@@ -72,10 +96,28 @@ class Posthoc(NamedTuple):
 
 def compare(table: Table, ranks: Ranks, request: Request, alpha: Fraction, settings: Settings) -> Posthoc:
     """All pairs, or each treatment against the control."""
+    if request.test == "conover" and not _module("conover").residual(ranks):
+        exact = compare(table, ranks, replace(request, test="holm"), alpha, settings)
+        return exact._replace(warnings=[_NO_CONOVER, *exact.warnings])
+    family = _family(table, ranks, request, alpha)
+    found = _module(request.test).findings(family, settings)
+    differences = _upward(table) * family.differences / 2
+    return summed_up(table, request, family.pairs, differences, ranks.mean_ranks, found, alpha, settings)
+
+
+def _module(test: str) -> ModuleType:
+    return importlib.import_module(f"{__package__}.{_MODULES[test]}")
+
+
+def _family(table: Table, ranks: Ranks, request: Request, alpha: Fraction) -> Family:
+    rising = ranks if _upward(table) > 0 else Ranks(-ranks.scores)
     pairs = pairs_for(table, request)
-    family = Family(table.values, ranks, pairs, request.control is not None, alpha)
-    found = importlib.import_module(f"{__package__}.{_MODULES[request.test]}").findings(family, settings)
-    return summed_up(table, request, pairs, family.differences / 2, ranks.mean_ranks, found, alpha)
+    return Family(table.values, rising, pairs, request.control is not None, request.sides, alpha)
+
+
+def _upward(table: Table) -> int:
+    """1 if the table's ranks rise with its values, and otherwise −1."""
+    return -1 if table.best == "high" else 1
 
 
 def questions_for(
@@ -84,9 +126,7 @@ def questions_for(
     """What `compare` will ask of null distributions. The other tests of pairs are quick beside that."""
     if request.test != "range":
         return []
-    test = RangeTest(
-        Family(table.values, ranks, pairs_for(table, request), request.control is not None, alpha), settings
-    )
+    test = RangeTest(_family(table, ranks, request, alpha), settings)
     return [(test.null, test.question)]
 
 
@@ -113,10 +153,11 @@ def summed_up(
     mean_ranks: Sequence[float],
     found: Findings,
     alpha: Fraction,
+    settings: Settings,
 ) -> Posthoc:
     """`differences` are of each pair's rank sums."""
-    names = table.treatments
-    upward = -1 if table.best == "high" else 1  # whether ranks rise with the values
+    names, upward = table.treatments, _upward(table)
+    verdicts = found.verdicts or _corrected(found, request, alpha)
     leads = upward * differences if found.leads is None else found.leads
     first_ranks, second_ranks = upward * np.array(mean_ranks)[pairs.T]
     higher = [
@@ -124,24 +165,38 @@ def summed_up(
         for (first, second), lead in zip(pairs.tolist(), leads.tolist(), strict=True)
     ]
     details = {
-        "can_differ": _can_differ(found, alpha).tolist(),
+        "can_differ": verdicts.can_differ.tolist(),
         "higher": higher,
-        "opposes_mean_ranks": (found.differ & (leads * (first_ranks - second_ranks) < 0)).tolist(),
+        "opposes_mean_ranks": (verdicts.differ & (leads * (first_ranks - second_ranks) < 0)).tolist(),
+        **_wins(table, pairs, found, settings),
         **found.details,
     }
-    comparisons = _comparisons(names, pairs, differences, found._replace(details=details))
+    comparisons = _comparisons(names, pairs, differences, found._replace(details=details), verdicts)
     control = None if request.control is None else comparisons[0].second
     letters = letters_of(dict(zip(names, mean_ranks, strict=True)), comparisons) if control is None else None
     notes, warnings = [*found.notes, *_too_few_notes(comparisons, alpha)], _reversal_warnings(comparisons)
-    return Posthoc(request.test, control, comparisons, letters, found.critical_difference, notes, warnings)
+    alternative, critical = request.sides.alternative, verdicts.critical_difference
+    return Posthoc(request.test, control, alternative, comparisons, letters, critical, notes, warnings)
 
 
-def _can_differ(found: Findings, alpha: Fraction) -> Array:
-    if found.log_least_tails is None:
-        return np.full(len(found.differ), found.critical_difference is not None)
-    # Holm's p-values only rise with the raw ones, so none can be less than with every pair at its extreme.
-    least = holm(np.minimum(found.log_least_tails + math.log(2), 0))
-    return np.asarray(at_most(least, alpha) | found.differ)
+def _corrected(found: Findings, request: Request, alpha: Fraction) -> Verdicts:
+    assert found.log_least_tails is not None
+    correct = CORRECTIONS[request.adjust].adjusted
+    adjusted = correct(found.log_pvalues)
+    # Adjusted p-values only rise with the raw ones, so none can be less than with every pair at its extreme.
+    least = correct(request.sides.log_pvalues(found.log_least_tails))
+    return Verdicts(adjusted, differ := at_most(adjusted, alpha), at_most(least, alpha) | differ)
+
+
+def _wins(table: Table, pairs: Array, found: Findings, settings: Settings) -> dict[str, list[float | None]]:
+    """The share of a pair's blocks that each side wins. The higher value wins, unless low values are best."""
+    if "n_plus" in found.details:
+        above, below = np.array(found.details["n_plus"]), np.array(found.details["n_minus"])
+    else:
+        above, below = count_signs(table.values, pairs, settings)
+    blocks = np.array(found.details.get("shared_blocks") or np.full(len(pairs), len(table.values)))
+    first, second = (below, above) if table.best == "low" else (above, below)
+    return {"first_wins": shares(first, blocks), "second_wins": shares(second, blocks)}
 
 
 def _too_few_notes(comparisons: Sequence[Comparison], alpha: Fraction) -> list[str]:
@@ -184,11 +239,13 @@ def _reversal_warnings(comparisons: Sequence[Comparison]) -> list[str]:
     ]
 
 
-def _comparisons(names: Sequence[str], pairs: Array, differences: Array, found: Findings) -> list[Comparison]:
-    logs, adjusted = found.log_pvalues, found.log_adjusted_pvalues
+def _comparisons(
+    names: Sequence[str], pairs: Array, differences: Array, found: Findings, verdicts: Verdicts
+) -> list[Comparison]:
+    logs, adjusted = found.log_pvalues, verdicts.log_adjusted_pvalues
     numbers = np.column_stack((differences, np.exp(logs), logs, np.exp(adjusted), adjusted)).tolist()
     details = {
-        "differs": found.differ.tolist(),
+        "differs": verdicts.differ.tolist(),
         "large_sample_pvalue": np.exp(found.log_large_sample_pvalues).tolist(),
         "log_large_sample_pvalue": found.log_large_sample_pvalues.tolist(),
         **found.details,

@@ -1,12 +1,14 @@
 """The range test (Wilcoxon, Nemenyi, McDonald and Thompson), of which Nemenyi's is the large-sample form.
 
 A pair's adjusted p-value is the null probability that the largest difference of rank sums, among all pairs or
-from the control, is at least its own. Where the method does not reach so far into the tail, Bonferroni's
-inequality over the exact law of one pair gives a true bound.
+from the control, is at least its own. On one side, only differences in that direction count, so the largest
+can be negative. Where the method does not reach so far into the tail, Bonferroni's inequality over the
+exact law of one pair gives a true bound.
 """
 
 import bisect
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,13 +16,15 @@ import numpy as np
 
 from exactfried.core.pvalue import PValue
 from exactfried.inference.pairwise import rank_sums
-from exactfried.inference.pairwise.comparison import CriticalDifference, Family, Findings
+from exactfried.inference.pairwise.comparison import CriticalDifference, Family, Findings, Verdicts
 from exactfried.null import monte_carlo
 from exactfried.null.distribution import NullDistribution
 from exactfried.null.questions import Answer, Question
 from exactfried.null.settings import Settings
+from exactfried.statistics.complete import CompleteStatistic
 from exactfried.statistics.control import Control
 from exactfried.statistics.ranges import Range
+from exactfried.statistics.ranks import Ranks
 
 _WORTH_A_FAR_PAIR = 1.0  # seconds for a longer law, since so far out a bound decides as well
 
@@ -28,7 +32,7 @@ _WORTH_A_FAR_PAIR = 1.0  # seconds for a longer law, since so far out a bound de
 def findings(family: Family, settings: Settings) -> Findings:
     test = RangeTest(family, settings)
     statistic, back = test.statistic, test.places
-    answer, logs = test.answer, rank_sums.log_pvalues(family.ranks, test.distances, settings)
+    answer, logs = test.answer, rank_sums.log_pvalues(family.ranks, test.leads, family.sides, settings)
     tails = list(map(test.adjusted, test.multiples, logs.tolist()))
     details = {
         name: [getattr(tails[place], name) for place in back.tolist()]
@@ -53,24 +57,31 @@ def findings(family: Family, settings: Settings) -> Findings:
         apart = float(least * statistic.unit)
         difference = CriticalDifference(apart, apart / statistic.design.b, tail.pvalue, tail.method)
     formula = statistic.formula(statistic.formula_names[0])
-    return Findings(
-        logs[back],
+    verdicts = Verdicts(
         np.array([tail.log_pvalue for tail in tails])[back],
-        formula.log_tails(statistic.design, test.distances / 2)[back],
         np.array(test.multiples)[back] >= least,
-        details,
+        np.full(len(back), difference is not None),
         difference,
-        notes,
     )
+    large_sample = formula.log_tails(statistic.design, test.leads / 2)[back]
+    return Findings(logs[back], large_sample, details, notes, verdicts=verdicts)
+
+
+def _statistic_of(family: Family) -> CompleteStatistic:
+    if not family.from_control:
+        return Range(family.ranks.given)
+    control_first = [family.pairs[0, 1], *family.pairs[:, 0]]
+    ranks = Ranks(family.ranks.scores[:, control_first])
+    return Control.sides()[family.sides.alternative].of_data(family.values[:, control_first], ranks)[0]
 
 
 class RangeTest:
     def __init__(self, family: Family, settings: Settings) -> None:
         self._family = family
-        self.statistic = (Control if family.from_control else Range)(family.ranks.given)
-        # The distinct distances between doubled rank sums, ascending, and each pair's place among them.
-        self.distances, self.places = np.unique(np.abs(family.differences), return_inverse=True)
-        self.multiples: list[int] = (self.distances // family.ranks.given.step).tolist()
+        self.statistic = _statistic_of(family)
+        # The distinct leads in doubled rank sums, ascending, and each pair's place among them.
+        self.leads, self.places = np.unique(family.sides.leads(family.differences), return_inverse=True)
+        self.multiples: list[int] = (self.leads // family.ranks.given.step).tolist()
         if settings.method not in self.statistic.methods:  # It was named for the overall test.
             settings = replace(settings, method="auto")
         self.null_settings = settings.advising(
@@ -84,7 +95,7 @@ class RangeTest:
         return self.null.answer(self.question)
 
     def adjusted(self, multiple: int, log_pvalue: float) -> PValue:
-        """`log_pvalue` is that of one pair at this distance."""
+        """`log_pvalue` is that of one pair with this lead."""
         tail = self._own_tail(multiple)
         log_bound = min(log_pvalue + math.log(len(self._family.pairs)), 0)
         bound = PValue("bonferroni", math.exp(log_bound), log_bound, is_bound=True)
@@ -94,15 +105,21 @@ class RangeTest:
 
     def critical(self) -> tuple[int, PValue] | None:
         """The least multiple that is significant, and its tail."""
-        if self.answer.method != "monte-carlo":
-            least = self.answer.criticals[0].multiple
-            return None if least is None else (least, self._tail_at(least))
         alpha, grid = self._family.alpha, range(self.statistic.least, self.statistic.largest + 1)
-        place = bisect.bisect_left(grid, True, key=lambda multiple: self._own_tail(multiple).at_most(alpha))
-        if self._tail_at(grid[place - 1]).at_most(alpha):  # The bound is sharper than the sample.
-            place = bisect.bisect_left(
-                grid, True, hi=place, key=lambda one: self._tail_at(one).at_most(alpha)
-            )
+
+        def first_within_alpha(tail_at: Callable[[int], PValue], start: int, stop: int) -> int:
+            return bisect.bisect_left(grid, True, start, stop, key=lambda one: tail_at(one).at_most(alpha))
+
+        if self.answer.method == "monte-carlo":
+            place = first_within_alpha(self._own_tail, 0, len(grid))
+            if self._tail_at(grid[place - 1]).at_most(alpha):  # The bound is sharper than the sample.
+                place = first_within_alpha(self._tail_at, 0, place)
+        elif (least := self.answer.criticals[0].multiple) is None:
+            return None
+        elif self._own_tail(least).validated is False:  # The bound gives the p-values, so it must decide too.
+            place = first_within_alpha(self._tail_at, 0, len(grid))
+        else:
+            return least, self._tail_at(least)
         return (grid[place], self._tail_at(grid[place])) if place < len(grid) else None
 
     def _own_tail(self, multiple: int) -> PValue:
@@ -116,7 +133,8 @@ class RangeTest:
         return tail
 
     def _tail_at(self, multiple: int) -> PValue:
-        distance = np.array([multiple * self._family.ranks.given.step])
-        return self.adjusted(
-            multiple, float(rank_sums.log_pvalues(self._family.ranks, distance, self.null_settings)[0])
+        ranks, sides = self._family.ranks, self._family.sides
+        logs = rank_sums.log_pvalues(
+            ranks, np.array([multiple * ranks.given.step]), sides, self.null_settings
         )
+        return self.adjusted(multiple, float(logs[0]))

@@ -4,27 +4,27 @@ Under the null, a block gives any two treatments any ordered pair of its ranks w
 pairs of treatments share one distribution: the convolution, over blocks, of the difference of two ranks.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from exactfried.approx.normal_range import dunn_log_tails
+from exactfried.approx.normal_range import deviation
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.budget import Cost
 from exactfried.engine.convolution import SymmetricSums, difference_counts
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings
+from exactfried.inference.pairwise.sides import Sides
 from exactfried.null.settings import Settings
 from exactfried.statistics.ranks import Ranks
 
 
 def findings(family: Family, settings: Settings) -> Findings:
-    distances, (patterns, counts) = np.abs(family.differences), family.ranks.patterns
-    dunn = dunn_log_tails(family.ranks.design, distances / 2)
-    found = Findings.by_holm(log_pvalues(family.ranks, distances, settings), dunn, family.alpha)
-    log_least = counts @ log_widest(patterns, family.ranks.design.k)
-    return found._replace(log_least_tails=np.full(len(distances), log_least))
+    ranks, sides, (patterns, counts) = family.ranks, family.sides, family.ranks.patterns
+    leads = sides.leads(family.differences)
+    dunn = sides.log_normal_pvalues(leads / 2, 2 * deviation(ranks.design) ** 2)
+    log_least = np.full(len(leads), counts @ log_widest(patterns, ranks.design.k))
+    return Findings(log_pvalues(ranks, leads, sides, settings), dunn, {}, log_least_tails=log_least)
 
 
 def log_widest(scores: Array, sizes: Ints | int) -> Floats:
@@ -37,15 +37,15 @@ def log_widest(scores: Array, sizes: Ints | int) -> Floats:
     return np.where(scores.any(axis=1), np.log(highest * lowest / (sizes * (sizes - 1))), 0)
 
 
-def log_pvalues(ranks: Ranks, distances: Ints, settings: Settings) -> Floats:
-    """log P(|difference| ≥ d) of one pair, for each distance d between doubled rank sums."""
-    if not distances.any():
-        return np.zeros(len(distances))
+def log_pvalues(ranks: Ranks, leads: Ints, sides: Sides, settings: Settings) -> Floats:
+    """The log p-value of one pair, for each lead in doubled rank sums."""
+    if not (ranks.squares and (sides.is_one or leads.any())):
+        return np.zeros(len(leads))
     patterns, counts = ranks.patterns
     steps = Steps([*patterns])
     what = f"The exact test of pairs with {len(counts):,} patterns of ties"
-    settings.budget.admit([Cost(work=steps.seconds(counts, distances))], what, FEWER_PAIRS)
-    return steps.log_pvalues(counts, distances)
+    settings.budget.admit([Cost(work=steps.seconds(counts, np.abs(leads)))], what, FEWER_PAIRS)
+    return steps.log_pvalues(counts, leads, sides)
 
 
 class Steps:
@@ -65,7 +65,5 @@ class Steps:
         transforming = self.sums.spectrum_cells(counts) * SECONDS.transformed_cell
         return float(tilts * (transforming + len(counts) * len(self.sums.values) * SECONDS.tilted_cell))
 
-    def log_pvalues(self, counts: Ints, distances: Ints) -> Floats:
-        logs, apart = np.zeros(len(distances)), distances > 0
-        logs[apart] = self.sums.log_tails(counts, distances[apart] // self.unit) + math.log(2)
-        return np.minimum(logs, 0)
+    def log_pvalues(self, counts: Ints, leads: Ints, sides: Sides) -> Floats:
+        return sides.log_exact_pvalues(self.sums, counts, leads // self.unit)

@@ -9,7 +9,6 @@ share one law.
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,8 @@ from exactfried.core.progress import reporter
 from exactfried.core.words import duration_text
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.passes import ignore_progress
-from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings
+from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings, shares
+from exactfried.inference.pairwise.sides import BOTH, Sides
 from exactfried.null.settings import Settings
 from exactfried.statistics.difference_ranks import ranked_differences
 
@@ -38,7 +38,7 @@ class SignedRanks(NamedTuple):
     w_plus: Floats
     w_minus: Floats
     unequal: Floats  # how many differences are not 0
-    log_pvalues: Floats  # two-sided; the normal ones where not `exact`
+    log_pvalues: Floats  # the normal ones where not `exact`
     log_normal_pvalues: Floats  # corrected for ties, and not for continuity
     exact: Array
     work: float  # what it takes for all to be exact
@@ -46,20 +46,19 @@ class SignedRanks(NamedTuple):
 
 
 def findings(family: Family, settings: Settings) -> Findings:
-    return findings_of(family.values, family.pairs, family.alpha, settings)
+    return findings_of(family.values, family.pairs, family.sides, settings)
 
 
-def findings_of(values: Array, pairs: Ints, alpha: Fraction, settings: Settings) -> Findings:
+def findings_of(values: Array, pairs: Ints, sides: Sides, settings: Settings) -> Findings:
     progress = reporter("Testing pairs")
-    found = signed_rank_tests(values, pairs, settings.method == "exact", progress, settings.budget)
-    outcome = Findings.by_holm(
-        found.log_pvalues,
-        found.log_normal_pvalues,
-        alpha,
-        method=["exact" if exact else "normal" for exact in found.exact],
-        w_plus=found.w_plus.tolist(),
-        w_minus=found.w_minus.tolist(),
-    )
+    found = signed_rank_tests(values, pairs, settings.method == "exact", progress, settings.budget, sides)
+    leads, totals = found.w_plus - found.w_minus, found.w_plus + found.w_minus
+    details = {
+        "method": ["exact" if exact else "normal" for exact in found.exact],
+        "w_plus": found.w_plus.tolist(),
+        "w_minus": found.w_minus.tolist(),
+        "rank_biserial": shares(leads, totals),
+    }
     notes = []
     if found.as_float32:
         notes.append(
@@ -71,8 +70,8 @@ def findings_of(values: Array, pairs: Ints, alpha: Fraction, settings: Settings)
             f"Exact signed-rank tests would take {duration_text(found.work, about=True)}, so "
             f"{np.count_nonzero(~found.exact):,} of {len(found.exact):,} have the normal approximation."
         )
-    leads = found.w_plus - found.w_minus
-    return outcome._replace(notes=notes, leads=leads, log_least_tails=-math.log(2) * found.unequal)
+    log_least = -math.log(2) * found.unequal
+    return Findings(found.log_pvalues, found.log_normal_pvalues, details, notes, leads, log_least)
 
 
 def signed_rank_tests(
@@ -81,6 +80,7 @@ def signed_rank_tests(
     all_exact: bool,
     progress: Callable[[float], None] = ignore_progress,
     shared: budget.Budget | None = None,
+    sides: Sides = BOTH,
 ) -> SignedRanks:
     """Test these pairs of columns, each on the blocks where neither is NaN.
 
@@ -109,14 +109,15 @@ def signed_rank_tests(
     spent, total = 0.0, sum(costs.values()) + float(works[works > allowed].sum())
     if all_exact:
         _admit(shared, total, "`--method auto` gives the costliest a labelled approximation instead.")
-    z = np.abs(plus - minus) / np.sqrt(np.maximum(squares, 1))
-    normal = np.minimum(special.log_ndtr(-z) + math.log(2), 0)
+    leads = sides.leads(plus - minus)
+    normal = sides.log_normal_pvalues(leads, squares)
     logs, exact, lesser = normal.copy(), np.zeros(len(pairs), bool), np.minimum(plus, minus).astype(np.int64)
     for key in sorted(costs, key=costs.__getitem__):
         if (spent := spent + costs[key]) > allowed:
             break
         members, ranks = sharing[key], np.frombuffer(key, short).astype(np.int64)
-        logs[members], exact[members] = log_pvalues(ranks[ranks > 0], lesser[members]), True
+        logs[members] = _log_pvalues(ranks[ranks > 0], lesser[members], leads[members] > 0, sides)
+        exact[members] = True
         progress(0.2 + 0.8 * spent / min(total, allowed))
     return SignedRanks(plus / 2, minus / 2, unequal, logs, normal, exact, total, as_float32)
 
@@ -133,10 +134,18 @@ def _work(ranks: Ints, lesser: Floats) -> Floats:
     return np.asarray(additions * SECONDS.signed_addition + (ranks.shape[1] + 20) * SECONDS.signed_step)
 
 
-def log_pvalues(ranks: Ints, lesser_sums: Ints) -> Floats:
-    """The two-sided log p-value of each lesser sum of signed ranks, given the ascending whole ranks."""
-    if not len(ranks):
-        return np.zeros(len(lesser_sums))
+def _log_pvalues(ranks: Ints, lesser_sums: Ints, ahead: Array, sides: Sides) -> Floats:
+    """`ahead` says which pairs lean the way of the alternative."""
+    logs = np.zeros(len(lesser_sums))
+    if ahead.any():
+        logs[ahead] = sides.log_pvalues(_log_lower_tails(ranks, lesser_sums[ahead]))
+    if sides.is_one and (behind := ~ahead & (lesser_sums > 0)).any():
+        logs[behind] = np.log1p(-np.exp(_log_lower_tails(ranks, lesser_sums[behind] - 1)))
+    return logs
+
+
+def _log_lower_tails(ranks: Ints, lesser_sums: Ints) -> Floats:
+    """log P(the sum of the positive ranks ≤ s) for each s below the mean, given the ascending whole ranks."""
     unit = np.gcd.reduce(ranks)
     ranks = ranks // unit
     sums, back = np.unique(lesser_sums // unit, return_inverse=True)
@@ -144,11 +153,13 @@ def log_pvalues(ranks: Ints, lesser_sums: Ints) -> Floats:
     while pending:  # A tilt serves the largest sum, and those below it whose weight has not underflowed.
         tilt = _tilt(ranks, int(sums[pending - 1])) if len(ranks) > _MOST_UNTILTED else 0.0
         weights, log_scale = _tilted_law(ranks, int(sums[pending - 1]), tilt)
-        while pending and (not tilt or weights[sums[pending - 1]] > _LEAST_TRUSTED * weights.max()):
+        while pending:
             end = int(sums[pending := pending - 1])
             kept = weights[: end + 1] * np.exp(tilt * np.arange(-end, 1)) if tilt else weights[: end + 1]
-            logs[pending] = math.log(2 * kept.sum()) + log_scale + tilt * end
-    return np.minimum(logs, 0)[back]
+            logs[pending] = math.log(kept.sum()) + log_scale + tilt * end
+            if pending and tilt and weights[sums[pending - 1]] <= _LEAST_TRUSTED * weights.max():
+                break
+    return logs[back]
 
 
 def _tilt(ranks: Ints, target: int) -> float:

@@ -5,46 +5,50 @@ are dropped. Under the null each of the others is a toss of a fair coin.
 """
 
 import math
-from fractions import Fraction
 
 import numpy as np
-from scipy import special
 
 from exactfried.core import progress
-from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.arrays import Array, Ints
 from exactfried.core.budget import Cost
 from exactfried.engine.convolution import SymmetricSums
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.inference.pairwise.comparison import FEWER_PAIRS, Family, Findings
+from exactfried.inference.pairwise.sides import Sides
 from exactfried.null.settings import Settings
 
 
 def findings(family: Family, settings: Settings) -> Findings:
-    return findings_of(family.values, family.pairs, family.alpha, settings)
+    return findings_of(family.values, family.pairs, family.sides, settings)
 
 
-def findings_of(values: Array, pairs: Ints, alpha: Fraction, settings: Settings) -> Findings:
+def findings_of(values: Array, pairs: Ints, sides: Sides, settings: Settings) -> Findings:
     """Each pair of columns is tested on the blocks where neither is NaN."""
+    above, below = count_signs(values, pairs, settings)
+    tosses, leads = above + below, sides.leads(above - below)
+    coin, logs = SymmetricSums(np.array([[1.0, 0, 1]])), np.zeros(len(pairs))
+    # On two sides, a lead of 0 or 1 is the least that there can be, so p is 1.
+    telling = tosses > 0 if sides.is_one else leads > 1
+    for count in np.unique(tosses[telling]):
+        these = telling & (tosses == count)
+        logs[these] = sides.log_exact_pvalues(coin, np.array([count]), leads[these])
+    return Findings(
+        logs,
+        sides.log_normal_pvalues(leads, tosses),
+        {"n_plus": above.tolist(), "n_minus": below.tolist()},
+        leads=above - below,
+        log_least_tails=-math.log(2) * tosses,
+    )
+
+
+def count_signs(values: Array, pairs: Ints, settings: Settings) -> tuple[Ints, Ints]:
+    """For each pair of columns, in how many blocks the first lies above the second, and below it."""
     work = len(pairs) * len(values) * SECONDS.sign_compared_cell
-    settings.budget.admit([Cost(work=work)], "The sign test of these pairs", FEWER_PAIRS)
-    columns, (wins, losses) = np.ascontiguousarray(values.T), np.zeros((2, len(pairs)), np.int64)
+    settings.budget.admit([Cost(work=work)], "Comparing these pairs in every block", FEWER_PAIRS)
+    columns, (above, below) = np.ascontiguousarray(values.T), np.zeros((2, len(pairs)), np.int64)
     for done, (first, second) in enumerate(pairs.tolist()):
         if done % 1000 == 0:
             progress.report("Testing pairs", done / len(pairs))
-        wins[done] = np.count_nonzero(columns[first] > columns[second])
-        losses[done] = np.count_nonzero(columns[first] < columns[second])
-    tosses, leads = wins + losses, wins - losses
-    z = np.abs(leads) / np.sqrt(np.maximum(tosses, 1))
-    normal = np.minimum(special.log_ndtr(-z) + math.log(2), 0)
-    logs = _log_pvalues(tosses, np.abs(leads))
-    found = Findings.by_holm(logs, normal, alpha, n_plus=wins.tolist(), n_minus=losses.tolist())
-    return found._replace(leads=leads, log_least_tails=-math.log(2) * tosses)
-
-
-def _log_pvalues(tosses: Ints, margins: Ints) -> Floats:
-    coin, logs = SymmetricSums(np.array([[1.0, 0, 1]])), np.zeros(len(tosses))
-    telling = margins > 1  # Any other margin is the least that there can be, so p is 1.
-    for count in np.unique(tosses[telling]):
-        these = telling & (tosses == count)
-        logs[these] = coin.log_tails(np.array([count]), margins[these]) + math.log(2)
-    return logs
+        above[done] = np.count_nonzero(columns[first] > columns[second])
+        below[done] = np.count_nonzero(columns[first] < columns[second])
+    return above, below

@@ -1,4 +1,4 @@
-"""What was compared, in the data's own words. A wrong reading should be plain from these two lines."""
+"""What was compared, in the data's own words. A wrong reading should be plain from the opening lines."""
 
 from collections.abc import Sequence
 
@@ -8,13 +8,14 @@ from exactfried.report.formats.grid import text_width
 from exactfried.report.formats.passage import SCREEN_WIDTH
 
 _LONGEST_NAME = 24
+_TREATMENT_LINES = 15  # enough for a hundred names or more
 
 
 def compared_lines(result: Outcome) -> list[str]:
     treatments, blocks = _openings(result)
     return [
-        _with_names(treatments, [*result.mean_ranks], result.k),
-        _with_names(blocks, result.compared.some_blocks, result.b),
+        _with_names(treatments, [*result.mean_ranks], result.k, _TREATMENT_LINES),
+        _with_names(blocks, result.compared.some_blocks, result.b, 1),
     ]
 
 
@@ -50,20 +51,29 @@ def _counted(count: int, noun: str, column: str) -> str:
     return counted(count, noun) + (f" ({shortened(printable(column), _LONGEST_NAME)})" if column else "")
 
 
-def _with_names(opening: str, names: Sequence[str], count: int) -> str:
-    """As many names as fit the line. The last is always among them, as a stray total would stand there."""
+def _with_names(opening: str, names: Sequence[str], count: int, lines: int) -> str:
+    """All names, if they fit so many lines. Otherwise one line, which says how many it leaves out.
+
+    The last name is always shown, as a stray total would stand there.
+    """
     if not names:
         return opening
-    if (
-        len(names) == count
-        and text_width(line := f"{opening}: {printable(', '.join(names))}") <= SCREEN_WIDTH
-    ):
-        return line
-    short = short_names(names, _LONGEST_NAME)
-    *first, last = (printable(short[name]) for name in names)
+    short = _shortened(names)
+    for spelling, room in ((names, 1), (short, lines)) if len(names) == count else ():
+        line = f"{opening}: {printable(', '.join(spelling))}"
+        if text_width(line) <= room * SCREEN_WIDTH:
+            return line
+    *first, last = short
     for shown in range(min(len(first), SCREEN_WIDTH // 3), -1, -1):
-        gap = ["…"] if shown + 1 < count else []
+        gap = [f"({count - shown - 1:,} more)"] if shown + 1 < count else []
         line = f"{opening}: {', '.join([*first[:shown], *gap, last])}"
         if text_width(line) <= SCREEN_WIDTH:
             break
     return line
+
+
+def _shortened(names: Sequence[str]) -> list[str]:
+    together = "".join(names)
+    columns_each = max(text_width(together) / max(len(together), 1), 1)  # Chinese characters take two.
+    short = short_names(names, round(_LONGEST_NAME / columns_each))
+    return [printable(short[name]) for name in names]

@@ -7,43 +7,45 @@ from typing import Any, NamedTuple
 from exactfried.core.probability import bound_text, known_digits, probability_text, rounded_text
 from exactfried.inference.outcome import Outcome
 from exactfried.inference.pairwise import Comparison
-from exactfried.report.formats.grid import Grid, never_zero
+from exactfried.report.formats.grid import Grid, fixed, never_zero
 from exactfried.report.results.incomplete import treatment_fields
+from exactfried.report.results.sentence import correction_of
 
 
 class _Wording(NamedTuple):
     tests: str
-    adjusted: str  # the heading of the adjusted p-value
-    large_sample: str  # and that of the large-sample one
-    remark: str  # on the latter
+    large_sample: str | None  # the heading of the large-sample p-value, unless that is the only one
+    remark: str  # on it
 
 
 _DIRECTION = "> and < say which of the two has the higher values, by the pair's own test."
 _DUNN = _Wording(
-    "tests of differences in rank sums, with Holm's correction",
-    "Holm p",
+    "tests of differences in rank sums",
     "Dunn p",
     "Dunn p is the large-sample form of p. SPSS and Prism multiply it by the number of pairs.",
 )
 _NEMENYI = _Wording(
     "Nemenyi tests, by the range of the rank sums",
-    "range p",
     "Nemenyi p",
-    "Nemenyi p is the large-sample form of range p.",
+    "range p controls the family-wise error rate. Nemenyi p is its large-sample form.",
 )
 _NORMAL = _Wording(
-    "Wilcoxon signed-rank tests, with Holm's correction",
-    "Holm p",
+    "Wilcoxon signed-rank tests",
     "normal p",
     "normal p is the large-sample form of p. W+ sums the ranks where the first has the higher value.",
 )
 _SIGNS = _Wording(
-    "sign tests, with Holm's correction",
-    "Holm p",
+    "sign tests",
     "normal p",
     "normal p is the large-sample form of p. n+ counts the blocks where the first has the higher value.",
 )
-_WORDINGS = {"holm": _DUNN, "range": _NEMENYI, "wilcoxon": _NORMAL, "sign": _SIGNS}
+_CONOVER = _Wording(
+    "Conover tests of differences in rank sums, by the t approximation",
+    None,
+    "p is approximate. The post-hoc test holm is exact for the same differences.",
+)
+_WORDINGS = {"holm": _DUNN, "range": _NEMENYI, "wilcoxon": _NORMAL, "sign": _SIGNS, "conover": _CONOVER}
+_SIDE_WORDS = {"greater": "above", "less": "below"}
 
 
 def tests_name(result: Outcome) -> str:
@@ -51,20 +53,50 @@ def tests_name(result: Outcome) -> str:
     tests = _WORDINGS[result.posthoc or ""].tests
     if result.posthoc == "range" and result.control is not None:
         tests = "tests by the largest rank-sum difference from the control"
+    side = side_word(result)
+    if side:
+        tests += f", for values {side} the control's"
+    if result.posthoc != "range":
+        tests += f", with {correction_of(result).name}"
+    sided = "one-sided" if side else "two-sided"
     methods = {one.method for one in result.pairwise or ()}
     if result.critical_difference:
         methods.add(result.critical_difference.method)
     if methods == {"exact"}:
-        return f"Exact two-sided {tests}"
+        return f"Exact {sided} {tests}"
+    if methods == {"bonferroni"}:
+        return f"Bounded {sided} {tests}"
+    if methods == {"t"}:
+        return f"{sided.capitalize()} {tests}"
     if "normal" in methods:
-        return f"Two-sided {tests}, {'partly ' if 'exact' in methods else ''}by the normal approximation"
+        partly = "partly " if "exact" in methods else ""
+        return f"{sided.capitalize()} {tests}, {partly}by the normal approximation"
     if "expansion" in methods:
-        return f"Two-sided {tests}, approximated by the method expansion"
-    return f"{'Exact or bounded' if 'exact' in methods else 'Sampled'} two-sided {tests}"
+        return f"{sided.capitalize()} {tests}, approximated by the method expansion"
+    return f"{'Exact or bounded' if 'exact' in methods else 'Sampled'} {sided} {tests}"
+
+
+def side_word(result: Outcome) -> str | None:
+    """Where one-sided tests look for the treatments' values: above or below the control's."""
+    return _SIDE_WORDS.get(result.alternative or "")
+
+
+def correction_notes(result: Outcome) -> list[str]:
+    """What the correction of the pairs controls. The range test has none."""
+    if result.posthoc == "range":
+        return []
+    caveat = " With approximate p-values, the true rate can be higher." if result.posthoc == "conover" else ""
+    return [correction_of(result).promise + caveat]
 
 
 def adjusted_heading(result: Outcome) -> str:
-    return _WORDINGS[result.posthoc or ""].adjusted
+    return "range p" if result.posthoc == "range" else corrected_heading(result)
+
+
+def corrected_heading(result: Outcome) -> str:
+    """Without a correction it is plain p, so a table has one column for the two."""
+    author = correction_of(result).author
+    return f"{author} p" if author else "p"
 
 
 def posthoc_record(result: Outcome) -> dict[str, Any]:
@@ -72,6 +104,8 @@ def posthoc_record(result: Outcome) -> dict[str, Any]:
     return {
         "posthoc": result.posthoc,
         "control": result.control,
+        "alternative": result.alternative,
+        "adjust": result.adjust,
         "letters": result.letters,
         "critical_difference": critical and critical._asdict(),
         "pairwise": result.pairwise and [_comparison_record(one) for one in result.pairwise],
@@ -122,21 +156,29 @@ def comparisons_grid(result: Outcome) -> Grid:
     if result.posthoc == "wilcoxon":
         columns["W+"] = [f"{one.w_plus:.15g}" for one in pairs]
         columns["W-"] = [f"{one.w_minus:.15g}" for one in pairs]
+        columns["r"] = [fixed(one.rank_biserial, 2) for one in pairs]
     elif result.posthoc == "sign":
         columns["n+"] = [f"{one.n_plus:,}" for one in pairs]
         columns["n-"] = [f"{one.n_minus:,}" for one in pairs]
     else:
         columns["difference"] = [f"{one.difference:.12g}" for one in pairs]
+    columns["wins"] = [_wins_text(one, result.b) for one in pairs]
     columns["p"] = [probability_text(one.log_pvalue) for one in pairs]
-    columns[wording.adjusted] = [adjusted_text(one) for one in pairs]
+    columns[adjusted_heading(result)] = [adjusted_text(one) for one in pairs]
     columns["differ"] = [verdict_of(one) for one in pairs]
     if any(one.resamples for one in pairs):
         columns["99% interval"] = [_interval_text(one) for one in pairs]
-    columns[wording.large_sample] = [probability_text(one.log_large_sample_pvalue) for one in pairs]
-    if any(one.method != "exact" for one in pairs):
+    if wording.large_sample:
+        columns[wording.large_sample] = [probability_text(one.log_large_sample_pvalue) for one in pairs]
+    if any(one.method not in ("exact", "t") for one in pairs):
         columns["method"] = [one.method for one in pairs]
     words = [place for place, name in enumerate(columns) if name in ("first", "second", "method")]
-    notes = [_DIRECTION, *_method_notes(pairs, wording), wording.remark]
+    notes = [
+        _DIRECTION,
+        _effect_note(result),
+        *_method_notes(pairs, adjusted_heading(result)),
+        wording.remark,
+    ]
     if result.best == "high" and "difference" in columns:
         notes.insert(1, "difference is of rank sums, which are lower for higher values.")
     rows = list(zip(*columns.values(), strict=True))
@@ -149,6 +191,19 @@ def comparisons_grid(result: Outcome) -> Grid:
         name_columns=[0, 2],
         longest_name=40,
     )
+
+
+def _wins_text(one: Comparison, blocks: int) -> str:
+    if one.first_wins is None or one.second_wins is None:
+        return "-"
+    decimals = max(math.ceil(math.log10(blocks)) - 2, 0)  # enough for one block to show
+    return f"{one.first_wins:.{decimals}%} : {one.second_wins:.{decimals}%}"
+
+
+def _effect_note(result: Outcome) -> str:
+    value = f"better ({result.best}er)" if result.best else "higher"
+    note = f"wins: the share of the blocks where the first has the {value} value, and the second."
+    return f"{note} r: the rank-biserial correlation." if result.posthoc == "wilcoxon" else note
 
 
 def verdict_of(one: Comparison) -> str:
@@ -190,14 +245,14 @@ def critical_notes(result: Outcome) -> list[str]:
     return [none] if result.posthoc == "range" else []
 
 
-def _method_notes(pairs: Sequence[Comparison], wording: _Wording) -> list[str]:
+def _method_notes(pairs: Sequence[Comparison], heading: str) -> list[str]:
     notes = [
-        f"monte-carlo: {wording.adjusted} is from {resamples:,} resamples; p is exact."
+        f"monte-carlo: {heading} is from {resamples:,} resamples; p is exact."
         for resamples in {one.resamples for one in pairs}
         if resamples
     ]
     if not all(one.can_differ for one in pairs):
         notes.append("cannot: the pair shares too few blocks ever to differ.")
     if any(one.method == "bonferroni" for one in pairs):
-        notes.append(f"bonferroni: {wording.adjusted} is at most the exact p times the number of pairs.")
+        notes.append(f"bonferroni: {heading} is at most the exact p times the number of pairs.")
     return notes

@@ -4,6 +4,7 @@ Each treatment hangs from its mean rank on a stem, and a bar across the stems jo
 found to differ. In the axis, x is the mean rank and y is the layout's.
 """
 
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +16,15 @@ from matplotlib.ticker import MaxNLocator
 from exactfried.core.atomic import write_whole
 from exactfried.core.exceptions import InputError
 from exactfried.core.words import runs_of
+from exactfried.data.table import find_name, places_of
 from exactfried.inference.outcome import Outcome
 from exactfried.inference.pairwise.comparison import CriticalDifference
 from exactfried.report.formats.canvas import BLUE, INK, VERMILION, image_of, one_font_warning
-from exactfried.report.results.diagram_layout import ARM, OVERHANG, DiagramLayout
+from exactfried.report.results.diagram_layout import ARM, FRAME, OVERHANG, DiagramLayout
 
 MOST_TREATMENTS = 100
 _STEM_GREY = "#666666"
+_HIGHLIGHT_FILL = "#fbe9dc"
 _MOST_ZOOM = 1.5
 _RULER_Y = -23.0
 
@@ -31,25 +34,43 @@ def check_drawable(k: int) -> None:
         raise InputError(f"A diagram shows up to {MOST_TREATMENTS} treatments, and there are {k:,}.")
 
 
+def find_highlighted(groups: Sequence[Sequence[str]], wanted: Sequence[object]) -> set[str]:
+    """The treatments that the user means, given each group's. Only a name that no group has is an error."""
+    found = set()
+    for name in wanted:
+        holders = [names for names in groups if places_of(names, name)] or groups[:1]
+        found |= {names[find_name(names, name, "treatment")] for names in holders}
+    return found
+
+
 @one_font_warning()
-def save_diagram(result: Outcome, path: Path, title: bool = True, caption: bool = True) -> None:
-    _draw_at_natural_size(DiagramLayout(result, title, caption), figure := Figure())
+def save_diagram(
+    result: Outcome, path: Path, title: bool = True, caption: bool = True, highlighted: Collection[str] = ()
+) -> None:
+    _draw_at_natural_size(DiagramLayout(result, title, caption, highlighted), figure := Figure())
     write_whole(path, image_of(figure, path.suffix[1:].lower(), dpi=300))
 
 
-def draw_diagram(result: Outcome, ax: Axes | None, title: bool = True, caption: bool = True) -> Axes:
+def draw_diagram(
+    result: Outcome,
+    ax: Axes | None,
+    title: bool = True,
+    caption: bool = True,
+    highlighted: Collection[str] = (),
+) -> Axes:
     if result.pairwise is None:
         raise InputError('A diagram shows pairwise tests. Run the test with posthoc="holm" or another.')
     check_drawable(result.k)
+    layout = DiagramLayout(result, title, caption, highlighted)
     if ax is None:
         from matplotlib import pyplot
 
-        return _draw_at_natural_size(DiagramLayout(result, title, caption), pyplot.figure())
+        return _draw_at_natural_size(layout, pyplot.figure())
     if not isinstance(ax, Axes):
         raise InputError(
             "A diagram is drawn into one Matplotlib axis. To save it, use the axis's figure.savefig."
         )
-    return _Drawing(DiagramLayout(result, title, caption), ax).draw()
+    return _Drawing(layout, ax).draw()
 
 
 def _draw_at_natural_size(layout: DiagramLayout, figure: Figure) -> Axes:
@@ -114,12 +135,19 @@ class _Drawing:
         side, inner, outer = (-1, "left", "right") if place < layout.on_left else (1, "right", "left")
         end = layout.length + ARM if side > 0 else -ARM
         width, colour = (1.2, INK) if weight == "bold" else (0.6, _STEM_GREY)
+        frame: dict[str, Any] = {}
+        if layout.highlights[place]:  # The frame, the diamond and the thick stem show without colour too.
+            width, colour = 1.7, VERMILION
+            box = f"round,pad={FRAME / layout.font_size:.3f}"
+            frame = {"bbox": {"boxstyle": box, "fc": _HIGHLIGHT_FILL, "ec": colour, "lw": self.zoom}}
+            diamond = {"marker": "D", "ms": 4.5 * self.zoom, "mew": 0, "zorder": 3}
+            self._line([layout.places[place]], 0, 0, colour, gid=f"highlight-{place + 1}", **diamond)
         path = [layout.places[place], stem, stem, end], [0, layout.fan, row, row]
         self._line(*path, width, colour, gid=f"stem-{place + 1}")
         label, gid = layout.labels[place], f"name-{place + 1}"
         # Centring would follow each name's own descenders, and so set single lines unevenly.
         y, align = (row, "center") if "\n" in label else (row + 0.3 * layout.font_size, "baseline")
-        self._text(end + 3 * side, y, label, ha=outer, va=align, weight=weight, gid=gid)
+        self._text(end + 3 * side, y, label, ha=outer, va=align, weight=weight, gid=gid, **frame)
         self._text(end - side, row - 1.8, f"{layout.ranks[place]:.2f}", -2, ha=inner)
 
     def _draw_bar(self, group: list[int], y: float, gid: str) -> None:

@@ -9,7 +9,7 @@ import math
 import re
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import matplotlib
 import numpy as np
@@ -19,10 +19,11 @@ from matplotlib.textpath import text_to_path
 from exactfried.core.words import counted, listed, printable, quoted, runs_of
 from exactfried.inference.outcome import Outcome
 from exactfried.inference.pairwise.posthoc import reversals
-from exactfried.report.results.comparisons import tests_name
+from exactfried.report.results.comparisons import side_word, tests_name
 
 OVERHANG = 2.0  # of a bar beyond its outer stems
 ARM = 26.0  # from the end of the scale to the names, with room for the mean ranks
+FRAME = 2.5  # between a highlighted name and its frame
 _STEM_GAP, _BAR_GAP, _MARGIN = 6.0, 6.0, 4.0
 _LEAST_SIDE = 55.0  # so that the label of a long critical difference fits
 _SLACK = 1.08  # Text on a screen can be this much wider than its outline.
@@ -33,11 +34,15 @@ _LINE = re.compile(rf".{{1,{_LINE_CHARACTERS}}}(?:$|[ _/,(-])|.{{{_LINE_CHARACTE
 class DiagramLayout:
     """Treatments are in the order of their mean ranks."""
 
-    def __init__(self, result: Outcome, title: bool = True, caption: bool = True) -> None:
+    def __init__(
+        self, result: Outcome, title: bool = True, caption: bool = True, highlighted: Collection[str] = ()
+    ) -> None:
         self.result, k = result, result.k
         self.names = sorted(result.mean_ranks, key=result.mean_ranks.__getitem__)
         self.ranks = np.array([result.mean_ranks[name] for name in self.names])
-        self.weights = ["bold" if name == result.control else "normal" for name in self.names]
+        self.highlights = [name in highlighted for name in self.names]
+        bold = highlighted if result.control is None else [result.control]  # The caption says which it is.
+        self.weights = ["bold" if name in bold else "normal" for name in self.names]
         self.labels = _labels(self.names)
         self.groups = _groups(result, self.names)
         self.has_gaps = any(len(runs_of(group)) > 1 for group in self.groups)
@@ -57,7 +62,7 @@ class DiagramLayout:
         result, self.low, self.high = self.result, 1, self.result.k
         reach = result.critical_difference.mean_ranks if result.critical_difference else 0
         centres = [] if result.control is None else [result.mean_ranks[result.control]]
-        around = [centre + side * reach for centre in centres for side in (-1, 0, 1)]
+        around = [centre + side * reach for centre in centres for side in _ruler_sides(result)]
         if result.k > 10:
             ends, least_span = [*self.ranks, *around], max(math.ceil(reach), 1)
             self.low = min(max(math.floor(min(ends)), 1), result.k - least_span)
@@ -87,6 +92,7 @@ class DiagramLayout:
     def _place_names(self, start: float) -> None:
         """In two columns of about one height, the outermost stem's name highest, so that no lines cross."""
         heights = self.font_size * (1.45 + 1.15 * np.array([label.count("\n") for label in self.labels]))
+        heights += FRAME * np.array(self.highlights)
         above = np.cumsum(heights)
         self.on_left = min(int(np.abs(above - above[-1] / 2 - 0.01).argmin()) + 1, self.result.k - 1)
         left = np.arange(self.result.k) < self.on_left
@@ -95,6 +101,7 @@ class DiagramLayout:
         widths = np.array(
             [self._width(label, 0, weight) for label, weight in zip(self.labels, self.weights, strict=True)]
         )
+        widths += 2 * FRAME * np.array(self.highlights)
         self.sides = [max(_MARGIN + widths[side].max() + 3 + ARM, _LEAST_SIDE) for side in (left, ~left)]
         self.width = self.length + sum(self.sides)
 
@@ -112,10 +119,12 @@ class DiagramLayout:
         holes = ", some cells missing" if result.is_incomplete else ""
         yield f"{tests_name(result)}; α = {result.alpha:g}, {counted(result.b, 'block')}{holes}."
         bars = "A bar joins treatments that were not found to differ"
+        side = side_word(result)
+        differ = f"lie {side}" if side else "differ from"
         if has_control:
-            bars = "The bar joins the control (bold) to those not found to differ from it"
+            bars = f"The bar joins the control (bold) to those not found to {differ} it"
         if not self.groups:
-            bars = "All treatments differ from the control (bold)" if has_control else "All treatments differ"
+            bars = f"All treatments {differ} the control (bold)" if has_control else "All treatments differ"
         yield f"{bars}; dots mark its members." if self.has_gaps else f"{bars}."
         if unable := sum(not one.can_differ for one in result.pairwise or ()):
             yield f"Too few blocks are shared for {counted(unable, 'pair')} ever to differ."
@@ -126,6 +135,13 @@ class DiagramLayout:
         font = font_manager.FontProperties(family=self.families, size=self.font_size + larger, weight=weight)
         sizes = (text_to_path.get_text_width_height_descent(line, font, False) for line in text.split("\n"))
         return _SLACK * max(width for width, _, _ in sizes)
+
+
+def _ruler_sides(result: Outcome) -> tuple[int, ...]:
+    """Where a control's critical difference has marks: at the control, and on each side that is tested."""
+    if not side_word(result):
+        return -1, 0, 1
+    return (-1, 0) if (result.alternative == "greater") == (result.best == "high") else (0, 1)
 
 
 def _groups(result: Outcome, names: Sequence[str]) -> list[list[int]]:

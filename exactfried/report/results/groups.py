@@ -14,6 +14,7 @@ from exactfried.report.formats.grid import Grid, never_zero
 from exactfried.report.formats.passage import Aside, Part, rendered
 from exactfried.report.pvalues import pvalue_text
 from exactfried.report.results.compared import are_alike, compared_lines, shared_lines
+from exactfried.report.results.comparisons import corrected_heading
 from exactfried.report.results.incomplete import design_lines
 from exactfried.report.results.outcome import (
     interval_fields,
@@ -22,7 +23,7 @@ from exactfried.report.results.outcome import (
     outcome_rows,
     with_later_columns_last,
 )
-from exactfried.report.results.sentence import sentence, statistic_number
+from exactfried.report.results.sentence import capitalized, correction_of, sentence, statistic_number
 from exactfried.report.results.summary import approximation_parts, default_label, pair_parts
 from exactfried.report.results.treatments import paper_grid, treatments_grid
 
@@ -87,11 +88,13 @@ def remarks(results: Sequence[Outcome], kind: str) -> list[str]:
 def failures(results: Sequence[Outcome]) -> list[str]:
     pairs = zip(_names(results), results, strict=True)
     lines = [f'Group "{name}" was not tested. {result.error}' for name, result in pairs if result.error]
-    family = f"Holm's correction is across the {counted(len(results) - len(lines), 'tested group')}."
-    return [*lines, family] if lines else []
+    family = tested(results)
+    if lines and family and (correction := correction_of(family[0])).author:
+        lines.append(f"{capitalized(correction.name)} is across the {counted(len(family), 'tested group')}.")
+    return lines
 
 
-def groups_grid(results: Sequence[Outcome]) -> Grid:
+def groups_grid(results: Sequence[Outcome], label: str | None = None) -> Grid:
     verdicts = {True: "yes", False: "no", None: "-"}
     rows = [
         [
@@ -113,42 +116,50 @@ def groups_grid(results: Sequence[Outcome]) -> Grid:
     tests, finding, heading = "One test", "Treatments differ", "differ"
     if first.trend:
         tests, finding, heading = "One Page test", "The values rise", "rise"
-    title = f"{tests} per group. {finding} where Holm's p is at most alpha = {first.alpha:g}."
-    headings = [
-        "group",
-        "K",
-        "B",
-        statistics.of_test(first.test).symbol,
-        "W",
-        "p",
-        "Holm p",
-        "method",
-        heading,
-    ]
-    return Grid(headings, rows, title, text_columns=[0, 7], name_columns=[0], label="tab:groups")
+    correction = correction_of(first)
+    deciding = f"{correction.author}'s p" if correction.author else "p"
+    title = f"{tests} per group. {finding} where {deciding} is at most alpha = {first.alpha:g}."
+    symbol = statistics.of_test(first.test).symbol
+    headings = ["group", "K", "B", symbol, "W", "p", corrected_heading(first), "method", heading]
+    if not correction.author:
+        for row in (headings, *rows):
+            del row[6]
+    return Grid(
+        headings,
+        rows,
+        title,
+        notes=[correction.promise],
+        text_columns=[0, headings.index("method")],
+        name_columns=[0],
+        label=label or "tab:groups",
+    )
 
 
-def paper_grids(results: Sequence[Outcome]) -> list[Grid]:
+def paper_grids(results: Sequence[Outcome], label: str | None = None) -> list[Grid]:
     numbered = ((place, result) for place, result in enumerate(results, 1) if not result.error)
-    return [paper_grid(result, f"{default_label(result)}-{place}") for place, result in numbered]
+    return [paper_grid(result, f"{label or default_label(result)}-{place}") for place, result in numbered]
 
 
-def groups_text(results: Sequence[Outcome], style: str = "text", details: bool = False) -> str:
+def groups_text(
+    results: Sequence[Outcome], style: str = "text", details: bool = False, label: str | None = None
+) -> str:
     lines, notes = [f"Warning: {doubt}" for doubt in remarks(results, "warnings")], remarks(results, "notes")
     has_pairs = any(result.pairwise for result in results)
-    if has_pairs:
+    if has_pairs and any(result.adjust != "none" for result in tested(results)):
         lines.append("Pairwise tests are corrected within each group, not across groups.")
     shown = tested(results)
     parts: list[Part] = [
         shared_lines(shown) if style == "text" else [],  # For a paper, the table comes first.
-        groups_grid(results),
+        groups_grid(results, label),
         [*failures(results), *lines],
         notes if details else Aside(notes),
     ]
     if len(results) > _MOST_IN_FULL and not (details or has_pairs):
         return rendered([*parts, ["For each group's treatments and sentence, add --details."]], style)
     names_each = style == "text" and not are_alike(shown)
-    grids = [treatments_grid(one, details) for one in shown] if style == "text" else paper_grids(results)
+    grids = (
+        [treatments_grid(one, details) for one in shown] if style == "text" else paper_grids(results, label)
+    )
     for name, result, grid in zip(_names(shown), shown, grids, strict=True):
         opening = [f'Group "{name}": {pvalue_text(result)}']
         opening += [*(compared_lines(result) if names_each else ()), *design_lines(result)]

@@ -54,10 +54,11 @@ def frame_records(result: Outcome, rows: str) -> list[dict[str, Any]]:
 
 
 def group_fields(result: Outcome) -> dict[str, Any]:
+    later = {"error": result.error, "known_as": result.known_as, "adjust": result.adjust}
     if result.error:
-        return dict.fromkeys((*_GROUP_FIELDS, "sentence")) | {"group": result.group, "error": result.error}
+        return dict.fromkeys((*_GROUP_FIELDS, "sentence")) | {"group": result.group} | later
     fields = {name: getattr(result, name) for name in _GROUP_FIELDS}
-    return fields | {"sentence": sentence(result), "error": None}
+    return fields | {"sentence": sentence(result)} | later
 
 
 def frame_of(records: Sequence[dict[str, Any]]) -> Any:

@@ -18,6 +18,7 @@ _LATER_COLUMNS = (
     *(f"{side}{name}" for side in ("", "first_", "second_") for name in _DESCRIPTIVES),
     *("higher", "opposes_mean_ranks", "n_plus", "n_minus"),
     *("kendall_w_low", "kendall_w_high", "sentence", "trend", "error"),
+    *("known_as", "adjust", "alternative", "first_wins", "second_wins", "rank_biserial"),
 )
 
 
@@ -40,6 +41,7 @@ def outcome_record(result: Outcome) -> dict[str, Any]:
         "approximations": approximations,
         **posthoc_record(result),
         **{name: getattr(result, name) for name in descriptive},
+        "known_as": result.known_as,
         "sentence": sentence(result),
     }
 
@@ -82,6 +84,7 @@ def later_fields(result: Outcome) -> dict[str, Any]:
     """For CSV: those of the overall test that are among the later columns."""
     low, high = result.kendall_w_interval or (None, None)
     fields = {"kendall_w_low": low, "kendall_w_high": high, "sentence": sentence(result)}
+    fields |= {"known_as": result.known_as, "adjust": result.adjust, "alternative": result.alternative}
     return fields | ({"trend": " < ".join(result.trend)} if result.trend else {})
 
 

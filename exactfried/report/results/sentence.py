@@ -10,6 +10,7 @@ from exactfried.core.probability import known_digits, scientific
 from exactfried.core.pvalue import PValue
 from exactfried.core.words import counted, printable
 from exactfried.inference.concordance import LEVEL
+from exactfried.inference.corrections import CORRECTIONS, USUAL, Correction
 from exactfried.inference.outcome import Outcome
 
 _SAMPLERS = {"monte-carlo": "Monte Carlo", "annealing": "annealed importance sampling"}
@@ -20,9 +21,14 @@ _MOST_NAMED = 6
 
 
 def sentence(result: Outcome) -> str:
-    opening = "A" if result.group is None else f"In group {whole_name(result.group)}, a"
+    name = result.known_as or f"a {_usual_name(result)}"
+    opening = capitalized(name) if result.group is None else f"In group {whole_name(result.group)}, {name}"
     design = f"{counted(result.k, 'treatment')} in {blocks_text(result)}"
-    return f"{opening} {test_name(result)} of {design} {_finding(result)}, {statistics_text(result)}."
+    return f"{opening} of {design} {_finding(result)}, {statistics_text(result)}."
+
+
+def capitalized(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def whole_name(name: str) -> str:
@@ -30,6 +36,11 @@ def whole_name(name: str) -> str:
 
 
 def test_name(result: Outcome) -> str:
+    """To open a caption's sentence."""
+    return capitalized(result.known_as.removeprefix("the ")) if result.known_as else _usual_name(result)
+
+
+def _usual_name(result: Outcome) -> str:
     return f"{statistics.of_test(result.test).author} {'trend test' if result.trend else 'test'}"
 
 
@@ -60,6 +71,10 @@ def order_text(result: Outcome) -> str:
     return " < ".join(names if len(names) <= _MOST_NAMED else [*names[:2], "…", *names[-2:]])
 
 
+def correction_of(result: Outcome) -> Correction:
+    return CORRECTIONS[result.adjust or USUAL]
+
+
 def alpha_text(result: Outcome) -> str:
     return f"α = {_without_zero(f'{result.alpha:g}')}"
 
@@ -78,8 +93,9 @@ def statistics_text(result: Outcome) -> str:
     """The statistic, the p-value with how it was found, and Kendall's W."""
     parts = [*_statistics(result), _pvalue(result)]
     if result.log_adjusted_pvalue is not None and not math.isnan(result.log_adjusted_pvalue):
-        adjusted = _scaled(result, result.log_adjusted_pvalue)
-        parts.append(f"Holm-adjusted p {apa_probability(adjusted, result.alpha)} across groups")
+        adjusted = apa_probability(_scaled(result, result.log_adjusted_pvalue), result.alpha)
+        author = correction_of(result).author
+        parts.append(f"{f'{author}-adjusted p {adjusted}' if author else 'not adjusted'} across groups")
     return ", ".join(parts if result.is_incomplete else [*parts, _concordance(result)])
 
 
@@ -87,9 +103,8 @@ def _statistics(result: Outcome) -> list[str]:
     kind = statistics.of_test(result.test)
     in_books = kind.formula_names[0]
     number = statistic_number(result) if kind.is_whole else f"{result.statistic:.2f}"
-    own = (
-        f"{kind.quoted_symbol}{_freedom(result.approximations[in_books].df)} = {number}{ties_remark(result)}"
-    )
+    remark = "" if result.known_as else ties_remark(result)  # Such a test has no uncorrected form.
+    own = f"{kind.quoted_symbol}{_freedom(result.approximations[in_books].df)} = {number}{remark}"
     formula = result.approximations.get(result.method)
     if not formula or formula.statistic is None or (result.method == in_books and formula.df):
         return [own]

@@ -19,7 +19,9 @@ from exactfried.report.results.sentence import order_text, sentence, statistic_t
 from exactfried.report.results.treatments import lists_pairs, paper_grid, treatments_grid
 
 
-def summary_text(result: Outcome, style: str = "text", details: bool = False) -> str:
+def summary_text(
+    result: Outcome, style: str = "text", details: bool = False, label: str | None = None
+) -> str:
     """Text leads with what was compared and the verdict, and ends with the sentence. Markdown and LaTeX are
     for a paper, and lead with the table."""
     reading = [*design_lines(result), *result.notes]
@@ -31,7 +33,7 @@ def summary_text(result: Outcome, style: str = "text", details: bool = False) ->
     doubts, notes = [*warnings, *_doubts(result)], [compared_note(result), *reading]
     if details:
         more = [_statistic_lines(result), treatments_grid(result, details), *more]
-    table = paper_grid(result, default_label(result))
+    table = paper_grid(result, label or default_label(result))
     return rendered([table, [sentence(result)], doubts, notes if details else Aside(notes), *more], style)
 
 

@@ -11,6 +11,7 @@ from exactfried.report.formats.grid import Grid
 from exactfried.report.results.comparisons import (
     adjusted_heading,
     adjusted_text,
+    correction_notes,
     critical_notes,
     letter_texts,
     tests_name,
@@ -65,7 +66,7 @@ def treatments_grid(result: Outcome, details: bool = False, option: str = "--det
     if result.letters:
         notes[0] += f" {_SHARED_LETTER}."
     if result.pairwise:
-        notes += [f"{tests_name(result)}.", *critical_notes(result)]
+        notes += [f"{tests_name(result)}.", *correction_notes(result), *critical_notes(result)]
     if result.pairwise and not lists_pairs(result, details):
         differing, pairs = sum(one.differs for one in result.pairwise), counted(len(result.pairwise), "pair")
         notes.append(
@@ -184,6 +185,7 @@ def _caption(result: Outcome) -> list[str]:
         about = "" if critical.method == "exact" else "about "
         tests += f"; critical difference {about}{critical.mean_ranks:.3f} in mean ranks"
     sentences.append(f"{compared} at {alpha_text(result)} ({tests[0].lower()}{tests[1:]}).")
+    sentences += correction_notes(result)
     if unable := sum(not one.can_differ for one in result.pairwise):
         sentences.append(f"There are too few blocks for {counted(unable, 'pair')} ever to differ.")
     if found := reversals(result.pairwise):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from exactfried import ExactfriedWarning, InputError, friedman_test
+from exactfried import ExactfriedWarning, friedman_test
 
 TESTS = ["holm", "range", "wilcoxon", "sign"]
 # B beats A wherever they meet, but A otherwise meets a weak rival, and B a strong one.
@@ -59,5 +59,3 @@ def test_the_names_that_people_type():
     table = [[1, 2, 3], [1, 3, 2], [1, 2, 3]]
     assert friedman_test(table, posthoc="Nemenyi") == friedman_test(table, posthoc="range")
     assert friedman_test(table, posthoc="dunn") == friedman_test(table, posthoc="holm")
-    with pytest.raises(InputError, match=r"Conover.*--posthoc holm"):
-        friedman_test(table, posthoc="conover")
