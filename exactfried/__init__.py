@@ -7,7 +7,7 @@ Fraction(541, 14400)
 
 TYPE_CHECKING = False  # as in `typing`, which takes a while to import
 if TYPE_CHECKING:
-    from exactfried.api.laws import approximation_errors, distribution
+    from exactfried.api.laws import approximation_errors, distribution, write_report
     from exactfried.api.lookups import critical_values, pvalue
     from exactfried.api.planning import power, sample_size
     from exactfried.api.stacks import friedman_tests
@@ -28,6 +28,7 @@ __all__ = [
     "power",
     "pvalue",
     "sample_size",
+    "write_report",
 ]
 _HOMES = ("core.exceptions", "api.laws", "api.lookups", "api.planning", "api.stacks", "api.testing")
 

@@ -1,18 +1,20 @@
 """The approximations that a user wants measured: a statistic's own, and the user's functions."""
 
+import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactfried.approx.family import Approximation, scaled
+from exactfried.approx.family import FAMILY, Approximation, scaled
 from exactfried.approx.lattice import Lattice, TiedLattice
 from exactfried.core.arrays import Array, Floats
 from exactfried.core.design import Design, read_choice, several
 from exactfried.core.exceptions import InputError
 from exactfried.core.formula_names import short_name
+from exactfried.core.words import shortened
 from exactfried.null.settings import Settings
 from exactfried.statistics.complete import CompleteStatistic
 
@@ -26,52 +28,104 @@ class Custom(Approximation):
     of: CompleteStatistic
 
     def tails(self, design: Design, t: Floats) -> Floats:
-        values = np.array(self.of.shown(t))
-        try:
-            tails = np.asarray(self.function(values.copy(), design.k, design.b), float)
-        except (TypeError, ValueError):  # It takes one number at a time.
-            tails = np.empty(0)
-        if tails.shape != t.shape:
-            tails = np.array([self.function(one, design.k, design.b) for one in values.tolist()], float)
+        values = np.array(self.of.shown(t), float)
+        with np.errstate(
+            all="ignore"
+        ):  # An F statistic divides by 0 at the largest T, and rightly gets p = 0.
+            try:
+                tails = np.asarray(self.function(values.copy(), design.k, design.b), float)
+            except Exception:  # It may take one number at a time. If it fails then too, that names the value.
+                tails = np.empty(0)
+            if tails.shape != t.shape:
+                tails = np.array([self._tail(design, one) for one in values.tolist()])
         if np.any(wrong := ~np.isfinite(tails)):
-            where = f"{self.of.symbol}={values[wrong][0]:g}, {design}"
-            raise InputError(f"{self.name} gave {tails[wrong][0]} at {where}: not a p-value.")
+            raise self._failure(f"gave {tails[wrong][0]}, which is not a p-value,", design, values[wrong][0])
         return tails
+
+    def _tail(self, design: Design, value: float) -> float:
+        try:
+            tail = self.function(value, design.k, design.b)
+        except (Exception, SystemExit) as error:
+            raise self._failure(f"raised {described(error)}", design, value) from error
+        try:
+            return float(tail)
+        except (OverflowError, TypeError, ValueError):
+            gave = f"gave {shortened(repr(tail))}, which is not a p-value,"
+            raise self._failure(gave, design, value) from None
+
+    def _failure(self, what: str, design: Design, value: float) -> InputError:
+        return InputError(f"The function {self.name} {what} at {self.of.symbol}={value:g}, {design}.")
 
     def threshold(self, design: Design, alpha: float) -> float:
         return math.nan  # The function need not be monotone.
 
     def rejects(self, design: Design, t: Floats, alpha: float) -> Array:
-        return self.tails(design, t) < alpha * (1 - 1e-11)
+        return self.is_significant(self.tails(design, t), alpha)
+
+    @staticmethod
+    def is_significant(tails: Floats, alpha: float) -> Array:
+        return tails < alpha * (1 - 1e-11)
+
+
+def described(error: BaseException) -> str:
+    return f"{type(error).__name__} ({shortened(str(error), 200)})" if str(error) else type(error).__name__
 
 
 def name_of(function: Callable[..., Any]) -> str:
     return str(getattr(function, "__name__", "custom"))
 
 
+def named_functions(given: Any) -> list[tuple[str, Callable[..., Any]]]:
+    """From one function, several, or a mapping of names to them. Names of built-in formulas add nothing."""
+    if isinstance(given, Mapping):
+        return [(str(name), function) for name, function in given.items()]
+    members = [] if given is None else [*several(given)]
+    for name in (one for one in members if not callable(one)):
+        read_choice(short_name(name), (*FAMILY, Lattice.name), "approximation")
+    return [(name_of(one), one) for one in members if callable(one)]
+
+
 class Wanted(NamedTuple):
-    given: Any = (
-        None  # names, functions or a mapping of names to functions; by default, all that are built in
-    )
+    # Names, functions or a mapping of names to functions. By default, all that are built in.
+    given: Any = None
     scales: Sequence[float] = ()  # of further members F_S
+    added: Sequence[tuple[str, Callable[..., Any]]] = ()  # named functions, after those that are given
 
     def of(self, statistic: CompleteStatistic, settings: Settings) -> list[Approximation]:
         built_in = {name: statistic.formula(name) for name in statistic.formula_names}
         if Lattice.name in type(statistic).methods:
-            given = statistic.given
+            blocks = statistic.given
             built_in[Lattice.name] = (
-                settings.lattice if given.is_plain else TiedLattice(settings.store, given.ties)
+                settings.lattice if blocks.is_plain else TiedLattice(settings.store, blocks.ties)
             )
         elif self.scales:
             raise InputError(
                 f"The family F_S approximates T, and not {statistic.subject}. Leave out the scale."
             )
         chosen: list[Approximation] = []
-        for one in several(built_in if self.given is None else self.given):
+
+        def add(name: str, function: Any) -> None:
+            if not callable(function):
+                raise InputError(f"The approximation {name} must be a function (t, k, b) -> p.")
+            chosen.append(Custom(_unlike(name, {*named, *(one.name for one in chosen)}), function, statistic))
+
+        given = [*several(built_in if self.given is None else self.given)]
+        named = (
+            [] if isinstance(self.given, Mapping) else [short_name(one) for one in given if not callable(one)]
+        )
+        for one in given:
             if isinstance(self.given, Mapping):
-                chosen.append(Custom(str(one), self.given[one], statistic))
+                add(str(one), self.given[one])
             elif callable(one):
-                chosen.append(Custom(name_of(one), one, statistic))
+                add(name_of(one), one)
             else:
                 chosen.append(built_in[read_choice(short_name(one), built_in, "approximation")])
+        for name, function in self.added:
+            add(name, function)
         return [*chosen, *map(scaled, self.scales)]
+
+
+def _unlike(name: str, taken: Collection[object]) -> str:
+    """Rows and figures tell approximations apart by name, and two lambdas have the same."""
+    numbered = (f"{name} ({number})" for number in itertools.count(2))
+    return next(one for one in itertools.chain([name], numbered) if one not in taken)

@@ -1,18 +1,21 @@
 """Each approximation's errors against an exact null distribution."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, NotRequired, TypedDict, cast
+from typing import Any, Literal, NamedTuple, NotRequired, TypedDict, cast
 
 import numpy as np
 
-from exactfried.accuracy.approximations import Custom, Wanted
+from exactfried.accuracy.approximations import Wanted
+from exactfried.accuracy.comparison import Comparison, TrueSize
 from exactfried.approx.family import Approximation
 from exactfried.core import budget
-from exactfried.core.exceptions import InputError, warn
+from exactfried.core.exceptions import InputError, OutOfReachError, warn
 from exactfried.core.law import Law
 from exactfried.core.typed import read_among
+from exactfried.core.words import designs_text
 from exactfried.null.distribution import NullDistribution
 from exactfried.null.exact import LOG_BODY
 from exactfried.null.grid import NullGrid
@@ -21,8 +24,6 @@ from exactfried.null.settings import Settings
 from exactfried.statistics.complete import CompleteStatistic
 from exactfried.statistics.reading import multiples_between, read_typed, unattained_notes
 
-# `max_error` looks at the values whose exact tail is at most this.
-UPPER_TAIL = 0.2
 _ADVICE = "Errors need the exact one."
 
 
@@ -47,6 +48,7 @@ class ErrorRow(TypedDict):
     note: str | None
     has_ties: bool  # whether all this is conditional on a table's ties
     true_size_is_bound: bool  # whether the true size lies beyond exact reach, and is only known to be less
+    error_bound: float  # of the exact tails. An error that is smaller is only known to be about as small.
 
 
 # Programs may read CSV columns by position, and for differences these two were released in this order.
@@ -56,9 +58,11 @@ _ORDER_FOR_DIFFERENCES = [
 ]
 
 
-class TrueSize(NamedTuple):
+class _Point(NamedTuple):
+    """Where an approximation's tail is compared with the exact one."""
+
+    t: float
     size: float
-    is_bound: bool = False
 
 
 def measure(
@@ -68,6 +72,7 @@ def measure(
     wanted: Wanted,
     settings: Settings,
     at: Any = None,
+    skip_unreachable: bool = False,
 ) -> list[ErrorRow]:
     """For designs without ties."""
     grid = NullGrid(kind, designs, settings.advising(_ADVICE))
@@ -76,7 +81,19 @@ def measure(
         approximations = wanted.of(null.exact.complete, settings)
         return list(error_rows(null, levels, approximations, at, grid.share))
 
-    return [row for rows in grid.exact_map(_log_depth(levels), "Measuring errors", rows_of) for row in rows]
+    try:
+        return [
+            row for rows in grid.exact_map(_log_depth(levels), "Measuring errors", rows_of) for row in rows
+        ]
+    except OutOfReachError as refusal:
+        rest = {k: own for k, bs in designs.items() if (own := sorted({*bs} - {*refusal.designs.get(k, ())}))}
+        if not refusal.designs or not rest:
+            raise
+        if not skip_unreachable:
+            advice = "`--skip-unreachable` gives the other designs."
+            raise OutOfReachError(f"{refusal} {advice}", refusal.designs) from None
+        warn(f"Left out as beyond exact reach: {designs_text(refusal.designs)}.")
+    return measure(kind, rest, levels, wanted, settings, at)
 
 
 def measure_given(
@@ -107,101 +124,127 @@ def error_rows(
     """
     statistic = null.exact.complete
     design, law = statistic.design, null.exact.law(Question(log_depth=_log_depth(levels)))
-    points: list[tuple[float | None, float | None]]
-    if at is None:
-        found = [(critical.multiple, critical.size) for critical in null.critical(levels)]
-        points = [
-            (None if multiple is None else float(multiple * statistic.unit), size) for multiple, size in found
-        ]
-    else:
-        points = [_given_point(null, at)] * len(levels)
-    defined = [one for one in approximations if not one.undefined(design)]
+    points = _critical_points(null, levels) if at is None else [_given_point(null, at)] * len(levels)
     thresholds = {
-        (one.name, level): one.threshold(design, float(level)) for one in defined for level in levels
+        one.name: [one.threshold(design, float(level)) for level in levels]
+        for one in approximations
+        if not one.undefined(design)
     }
-    if law.ends_early and levels and (furthest := _furthest(statistic, law, defined, float(min(levels)))):
-        law = null.exact.law(Question([furthest], patience=patience))
-    worst = {one.name: _max_error(statistic, law, one) for one in defined}
-    for level, (t, size) in zip(levels, points, strict=True):
-        for approximation in approximations:
-            note, tail, error, actual = approximation.undefined(design, t or 0), None, None, None
-            if t is None or size is None:
-                note = note or "no exact test can reject at this level"
-            elif note is None:
-                tail = float(approximation.tails(design, np.array([t]))[0])
-                error = tail - size
-            threshold = thresholds.get((approximation.name, level), math.nan)
-            if approximation.name in worst:
-                actual = true_size(statistic, law, approximation, float(level))
-                note = note or ("its true size is only known to be below this" if actual.is_bound else None)
-            row = ErrorRow(
-                k=design.k,
-                b=design.b,
-                alpha=float(level),
-                approximation=approximation.name,
-                critical_value=_shown(statistic, t),
-                size=size,
-                tail=tail,
-                error=error,
-                percent_error=100 * error / size if error is not None and size else None,
-                threshold=None if math.isnan(threshold) else float(statistic.shown(threshold)),
-                true_size=actual.size if actual else None,
-                verdict=_verdict(actual, level),
-                max_error=worst.get(approximation.name),
-                arithmetic=law.arithmetic,
-                note=note,
-                has_ties=statistic.given.has_ties,
-                true_size_is_bound=bool(actual and actual.is_bound),
-            )
-            yield _of_a_difference(row) if statistic.is_difference else row
+    if law.ends_early and levels:
+        least = levels.index(min(levels))
+        strictest = [(one, thresholds[one.name][least]) for one in approximations if one.name in thresholds]
+        if furthest := _furthest(statistic, law, strictest, float(levels[least])):
+            law = null.exact.law(Question([furthest], patience=patience))
+    values, by_approximation = statistic.naturals(law.multiples), []
+    for one in approximations:
+        rows = [_exact_row(statistic, law, one, *case) for case in zip(levels, points, strict=True)]
+        if one.name in thresholds:
+            _add_tails(rows, statistic, one, points)
+            _add_sizes(rows, statistic, Comparison(statistic, law, values, one), thresholds[one.name])
+        by_approximation.append(rows)
+    for row in itertools.chain(*zip(*by_approximation, strict=True)):
+        yield _of_a_difference(row) if statistic.is_difference else row
 
 
-def true_size(statistic: CompleteStatistic, law: Law, approximation: Approximation, alpha: float) -> TrueSize:
-    """The probability under the null that the approximate test rejects."""
-    design = statistic.design
-    rejected = approximation.rejects(design, statistic.naturals(law.multiples), alpha)
-    if law.ends_early and not rejected[-1]:
-        never = approximation.threshold(design, alpha) >= statistic.largest * statistic.unit
-        within = float(law.probabilities[rejected].sum())
-        return TrueSize(0.0) if never else TrueSize(within + float(law.tails[-1]) + law.error, is_bound=True)
-    if rejected.any() and rejected[(first := rejected.argmax()) :].all():
-        return TrueSize(float(law.tails[first]))
-    if law.ends_early:  # It is taken to go on rejecting beyond the end.
-        return TrueSize(float(law.probabilities[:-1][rejected[:-1]].sum() + law.tails[-1]))
-    return TrueSize(float(law.probabilities[rejected].sum()))
+def _critical_points(null: NullDistribution, levels: Sequence[Fraction]) -> list[_Point | None]:
+    unit = null.exact.complete.unit
+    return [
+        None if one.multiple is None or one.size is None else _Point(float(one.multiple * unit), one.size)
+        for one in null.critical(levels)
+    ]
+
+
+def _exact_row(
+    statistic: CompleteStatistic,
+    law: Law,
+    approximation: Approximation,
+    level: Fraction,
+    point: _Point | None,
+) -> ErrorRow:
+    """With nothing measured yet."""
+    reason = approximation.undefined(statistic.design, point.t if point else 0)
+    return ErrorRow(
+        k=statistic.design.k,
+        b=statistic.design.b,
+        alpha=float(level),
+        approximation=approximation.name,
+        critical_value=_shown(statistic, point.t) if point else None,
+        size=point.size if point else None,
+        tail=None,
+        error=None,
+        percent_error=None,
+        threshold=None,
+        true_size=None,
+        verdict=None,
+        max_error=None,
+        arithmetic=law.arithmetic,
+        note=reason or (None if point else "no exact test can reject at this level"),
+        has_ties=statistic.given.has_ties,
+        true_size_is_bound=False,
+        error_bound=law.error,
+    )
+
+
+def _add_tails(
+    rows: Sequence[ErrorRow],
+    statistic: CompleteStatistic,
+    approximation: Approximation,
+    points: Sequence[_Point | None],
+) -> None:
+    cases = [(row, point) for row, point in zip(rows, points, strict=True) if point and not row["note"]]
+    if not cases:
+        return
+    tails = approximation.tails(statistic.design, np.array([point.t for _, point in cases]))
+    for (row, point), tail in zip(cases, tails.tolist(), strict=True):
+        row["tail"], row["error"] = tail, tail - point.size
+        row["percent_error"] = 100 * (tail - point.size) / point.size if point.size else None
+        if is_unresolved(row):
+            row["note"] = "the error is smaller than the exact distribution's own error bound"
+
+
+def _add_sizes(
+    rows: Sequence[ErrorRow],
+    statistic: CompleteStatistic,
+    comparison: Comparison,
+    thresholds: Sequence[float],
+) -> None:
+    max_error = comparison.max_error()
+    for row, threshold in zip(rows, thresholds, strict=True):
+        actual = comparison.true_size(row["alpha"], threshold)
+        row["threshold"] = None if math.isnan(threshold) else float(statistic.shown(threshold))
+        row["true_size"], row["true_size_is_bound"] = actual
+        row["verdict"], row["max_error"] = _verdict(actual, row["alpha"]), max_error
+        if actual.is_bound:
+            row["note"] = row["note"] or "its true size is only known to be below this"
+
+
+def is_unresolved(row: ErrorRow, field: Literal["error", "max_error"] = "error") -> bool:
+    """Whether this error is smaller than that of the exact tails, so that its digits mean nothing."""
+    return (error := row[field]) is not None and abs(error) < row["error_bound"]
 
 
 def _furthest(
-    statistic: CompleteStatistic, law: Law, approximations: Sequence[Approximation], alpha: float
+    statistic: CompleteStatistic, law: Law, thresholds: Sequence[tuple[Approximation, float]], alpha: float
 ) -> int | None:
     """The multiple from which the most conservative approximation rejects, if the law ends before it."""
-    design, end, top = (
-        statistic.design,
-        statistic.naturals(law.multiples[-1:]),
-        statistic.largest * statistic.unit,
-    )
-    beyond = []
-    for one in approximations:
-        if not one.rejects(design, end, alpha)[0]:
-            threshold = one.threshold(design, alpha)
-            if math.isnan(threshold):
-                beyond.append(int(law.multiples[-1]) + statistic.gap)
-            else:
-                beyond += multiples_between(statistic, threshold, float(top))[:1]
+    end, beyond = statistic.naturals(law.multiples[-1:]), []
+    for one, threshold in thresholds:
+        if threshold >= end[0]:
+            beyond += multiples_between(statistic, threshold, float(statistic.largest * statistic.unit))[:1]
+        elif math.isnan(threshold) and not one.rejects(statistic.design, end, alpha)[0]:
+            beyond.append(int(law.multiples[-1]) + statistic.gap)
     return max(beyond, default=None)
 
 
-def _shown(statistic: CompleteStatistic, t: float | None) -> float | None:
-    if t is None:
-        return None
+def _shown(statistic: CompleteStatistic, t: float) -> float:
     value = float(statistic.shown(t))
     return int(value) if statistic.is_whole and value.is_integer() else value
 
 
-def _verdict(actual: TrueSize | None, level: Fraction) -> str | None:
-    if actual and actual.size > level * (1 + 1e-12):
+def _verdict(actual: TrueSize, alpha: float) -> str | None:
+    if actual.size > alpha * (1 + 1e-12):
         return None if actual.is_bound else "liberal"
-    return "conservative" if actual else None
+    return "conservative"
 
 
 def _of_a_difference(row: ErrorRow) -> ErrorRow:
@@ -210,7 +253,7 @@ def _of_a_difference(row: ErrorRow) -> ErrorRow:
     return cast(ErrorRow, {name: fields[name] for name in _ORDER_FOR_DIFFERENCES})
 
 
-def _given_point(null: NullDistribution, at: Any) -> tuple[float, float]:
+def _given_point(null: NullDistribution, at: Any) -> _Point:
     statistic = null.exact.complete
     typed = read_typed(statistic, at)
     law = null.exact.law(Question(multiples_between(statistic, typed.value, typed.ceiling)[-1:]))
@@ -225,17 +268,5 @@ def _given_point(null: NullDistribution, at: Any) -> tuple[float, float]:
         raise InputError(f"The exact tail at {typed.text} is too small to be computed at {statistic.design}.")
     for note in unattained_notes(statistic, law, typed, reading):
         warn(note)
-    return float(values[reading.position]) if reading.attainable else typed.value, float(
-        law.tails[reading.position]
-    )
-
-
-def _max_error(statistic: CompleteStatistic, law: Law, approximation: Approximation) -> float:
-    """The largest absolute error over the upper tail."""
-    first = min(int(np.searchsorted(-law.tails, -UPPER_TAIL)), len(law.tails) - 1)
-    # Below 1e-12 both tails are too small to hold the maximum, unless the function is a stranger's.
-    end = (
-        len(law.tails) if isinstance(approximation, Custom) else int(np.searchsorted(-law.tails, -1e-12)) + 1
-    )
-    tails = approximation.tails(statistic.design, statistic.naturals(law.multiples[first:end]))
-    return float(np.abs(tails - law.tails[first:end]).max())
+    t = float(values[reading.position]) if reading.attainable else typed.value
+    return _Point(t, float(law.tails[reading.position]))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactfried.accuracy.errors import ErrorRow
-from exactfried.approx.family import FAMILY
+from exactfried.approx.lattice import Lattice
 
 # A true size within this share of α counts as kept.
 SIZE_TOLERANCE = 0.1
@@ -20,7 +20,7 @@ class Advice(NamedTuple):
     alpha: float
     first_b: int
     last_b: int
-    closest: str | None  # of the four formulas, by the typical error of the p-value at the critical value
+    closest: str | None  # of the formulas, by the typical error of the p-value at the critical value
     typical_errors: dict[str, float]  # the median of |percentage error|
     trusted_from: dict[str, int | None]  # the B from which on the true size stays within tolerance
 
@@ -29,15 +29,21 @@ class Tally(NamedTuple):
     """One approximation over all designs and levels."""
 
     name: str
-    closest: int  # at how many critical values it is the closest of the four formulas
+    closest: int  # at how many critical values it is the closest of the formulas
     typical_error: float | None
     kept: int  # how often its true size is within tolerance, above it, and below it
     liberal: int
     conservative: int
 
 
+def is_formula(name: str) -> bool:
+    """The user's functions compete with the built-in formulas. The lattice method is a computation."""
+    return name != Lattice.name
+
+
 def size_ratio(row: ErrorRow) -> float | None:
-    return None if row["true_size"] is None else row["true_size"] / row["alpha"]
+    """None where the true size does not exist, or its bound does not even show on which side it lies."""
+    return None if row["true_size"] is None or not row["verdict"] else row["true_size"] / row["alpha"]
 
 
 def is_near(size: float | None, alpha: float) -> bool:
@@ -45,7 +51,7 @@ def is_near(size: float | None, alpha: float) -> bool:
 
 
 def keeps_size(row: ErrorRow) -> bool:
-    return is_near(row["true_size"], row["alpha"])
+    return not row["true_size_is_bound"] and is_near(row["true_size"], row["alpha"])
 
 
 def cases(rows: Sequence[ErrorRow]) -> list[dict[str, ErrorRow]]:
@@ -62,8 +68,16 @@ def distance(row: ErrorRow) -> float | None:
 
 
 def closest_formula(case: dict[str, ErrorRow]) -> str | None:
-    distances = {name: value for name in FAMILY if (value := distance(case[name])) is not None}
+    distances = {
+        name: value for name in filter(is_formula, case) if (value := distance(case[name])) is not None
+    }
     return min(distances, key=distances.__getitem__, default=None)
+
+
+def recommended(case: dict[str, ErrorRow]) -> ErrorRow | None:
+    """Of the formulas that keep their size, the one nearest to α. Of equals, that with the closest p."""
+    kept = [row for name, row in case.items() if is_formula(name) and keeps_size(row)]
+    return min(kept, key=lambda row: (abs((size_ratio(row) or 0) - 1), distance(row) or 0), default=None)
 
 
 def _typical(rows: Sequence[ErrorRow]) -> float | None:
@@ -78,7 +92,7 @@ def advise(rows: Sequence[ErrorRow]) -> list[Advice]:
     advice = []
     for (k, alpha), by_name in series.items():
         typical = {name: value for name, own in by_name.items() if (value := _typical(own)) is not None}
-        closest = min((name for name in FAMILY if name in typical), key=typical.__getitem__, default=None)
+        closest = min(filter(is_formula, typical), key=typical.__getitem__, default=None)
         kept = {name: list(itertools.takewhile(keeps_size, reversed(own))) for name, own in by_name.items()}
         trusted = {name: own[-1]["b"] if own else None for name, own in kept.items()}
         advice.append(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from exactfried import statistics
@@ -117,6 +119,7 @@ def approximation_errors(
     scale: float | None = None,
     statistic: str = "t",
     alternative: str | None = None,
+    skip_unreachable: bool = False,
     tables: Folder | None = None,
 ) -> list[ErrorRow]:
     """How far approximations are from the truth: one dictionary per design, level and approximation.
@@ -137,6 +140,8 @@ def approximation_errors(
     statistic, alternative
         As for `critical_values`. Statistics other than T's scales have the formula that books give, such as
         Nemenyi's for the range. Their distributions are computed, so by default the designs are small.
+    skip_unreachable
+        Leave out the designs that are beyond exact reach, with a warning.
     tables
         A folder of further tables, made by `exactfried generate`.
 
@@ -146,6 +151,7 @@ def approximation_errors(
         Each has the exact `critical_value` and its `size`; the approximation's `tail` there, with its `error`
         and `percent_error`; the `threshold`, `true_size` and `verdict` of the approximate test; and the
         p-value's `max_error` over the upper tail. What does not exist is None, and `note` says why.
+        An error below `error_bound`, that of the exact tails, has no meaningful digits.
 
     Notes
     -----
@@ -176,4 +182,75 @@ def approximation_errors(
                 _given_the_ties(kind, data, k, b), levels, wanted, settings.advising(ADVICE), at
             )
         ks, bs = (None if given is None else several(given) for given in (k, b))
-        return measure(kind, named_or_provided(kind, settings, ks, bs), levels, wanted, settings, at)
+        designs = named_or_provided(kind, settings, ks, bs)
+        return measure(kind, designs, levels, wanted, settings, at, skip_unreachable)
+
+
+def write_report(
+    out: Folder = "report.html",
+    approximations: TailFunction | Iterable[TailFunction] | Mapping[str, TailFunction] | None = None,
+    *,
+    k: int | Iterable[int] | None = None,
+    b: int | Iterable[int] | None = None,
+    alpha: Level | Iterable[Level] = (0.1, 0.05, 0.01),
+    figures: Folder | None = None,
+    figure_format: str = "png",
+    tables: Folder | None = None,
+) -> Path:
+    """Write one page, which opens offline, on which approximation to use for each K, B and level.
+
+    Parameters
+    ----------
+    out
+        The HTML file to write.
+    approximations
+        Functions ``(t, k, b) -> p``, to show in every table and figure beside the built-in approximations.
+        A mapping gives them their names. They are far quicker if `t` may be an array.
+    k, b, alpha, tables
+        As for `approximation_errors`.
+    figures, figure_format
+        A folder in which to save each figure too, as "png", "svg" or "pdf".
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or a function raises or gives no number. The message names the design.
+    OutOfReachError
+        If a design is beyond exact reach.
+
+    Examples
+    --------
+    >>> import tempfile, numpy
+    >>> def mine(t, k, b):
+    ...     return numpy.exp(-t / 2)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_report(f"{folder}/mine.html", mine, k=3, b=10, alpha=0.05).name
+    'mine.html'
+    """
+    from exactfried.accuracy.approximations import named_functions
+    from exactfried.core.atomic import write_whole
+    from exactfried.core.design import read_choice, read_level, several
+    from exactfried.report.accuracy.document import build_page
+    from exactfried.statistics.friedman import Friedman
+
+    if not isinstance(out, str | PathLike) or not isinstance(figures, str | PathLike | None):
+        raise InputError("`out` and `figures` must be paths.")
+    if (path := Path(out)).is_dir() or not path.parent.is_dir():
+        raise InputError(
+            f"{path} cannot be written: {'it is a folder' if path.is_dir() else 'no such folder'}."
+        )
+    kind = read_choice(figure_format, ("png", "svg", "pdf"), "figure format")
+    levels, added = list(dict.fromkeys(map(read_level, several(alpha)))), named_functions(approximations)
+    with calling(tables) as settings:
+        ks, bs = (None if given is None else several(given) for given in (k, b))
+        designs = named_or_provided(Friedman, settings, ks, bs)
+        page = build_page(settings, designs, levels, added, None if figures is None else kind)
+    if figures is not None:
+        page.save_figures(Path(figures))
+    write_whole(path, page.html.encode())
+    return path

@@ -1,5 +1,8 @@
+import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from exactfried.cli import options
 from exactfried.cli.console import table_text, working
@@ -7,19 +10,29 @@ from exactfried.cli.dist import Data, given_table
 from exactfried.cli.options import option
 from exactfried.cli.outputs import deliver, format_of, protect_inputs
 from exactfried.cli.reading import ReadOptions
-from exactfried.core.exceptions import OutOfReachError, warn
 from exactfried.null.settings import Settings
 
 if TYPE_CHECKING:
     from exactfried.statistics.complete import CompleteStatistic
 
-Rows = TypeVar("Rows")
 SomeKs = Annotated[
     str | None, option("Numbers of treatments; by default all with tables.", "-k", metavar="RANGE")
 ]
 SomeBs = Annotated[
     str | None, option("Numbers of blocks; by default all with tables.", "-b", metavar="RANGE")
 ]
+Functions = Annotated[
+    list[str] | None,
+    option("Add your own function (t, k, b) -> p. Repeatable.", "--approximation", metavar="FILE.py:NAME"),
+]
+
+
+def own_functions(references: list[str] | None, out: Path | None) -> list[tuple[str, Callable[..., Any]]]:
+    from exactfried.accuracy.function_files import load_function, split_reference
+
+    for reference in references or ():
+        protect_inputs([out], str(split_reference(reference)[0]))
+    return [*map(load_function, references or ())]
 
 
 def chosen_designs(
@@ -42,6 +55,7 @@ def errors(
     at: Annotated[
         str | None, option("Evaluate at this value, not at the critical values.", metavar="C")
     ] = None,
+    functions: Functions = None,
     scale: Annotated[list[float] | None, option("Add the member F_S with this S.", metavar="S")] = None,
     statistic: options.StatisticOption = "t",
     alternative: options.AlternativeOption = None,
@@ -62,7 +76,7 @@ def errors(
     Examples:
       exactfried errors -k 3-5 -b 3-8 --alpha 0.1,0.05,0.01
       exactfried errors -k 3 -b 10-20 --statistic range
-      exactfried errors --data scores.csv
+      exactfried errors --data scores.csv --approximation mine.py:corrected
     """
     from exactfried import statistics
     from exactfried.accuracy.approximations import Wanted
@@ -73,31 +87,15 @@ def errors(
     chosen = format_of(out, style)
     protect_inputs([out], data, tables)
     levels, table = options.read_levels(alpha), given_table(data, reading, k, b)
-    kind, wanted = statistics.named(statistic, alternative), Wanted(None, scale or ())
-    with working(tables) as settings:
+    kind, wanted = (
+        statistics.named(statistic, alternative),
+        Wanted(None, scale or (), own_functions(functions, out)),
+    )
+    with working(tables) as settings, redirect_stdout(sys.stderr):  # A user's function may print.
         if table:
             own = conditional.given_the_ties(kind, table)
             rows = measure_given(own, levels, wanted, settings.advising(conditional.ADVICE), at)
         else:
             designs = chosen_designs(kind, settings, k, b)
-            rows = _within_reach(
-                lambda own: measure(kind, own, levels, wanted, settings, at), designs, skip_unreachable
-            )
+            rows = measure(kind, designs, levels, wanted, settings, at, skip_unreachable)
     deliver(table_text(chosen, lambda: rows, lambda: errors_grid(rows, kind, at is not None)), out)
-
-
-def _within_reach(
-    measure: Callable[[dict[int, list[int]]], Rows], designs: dict[int, list[int]], skip: bool
-) -> Rows:
-    from exactfried.core.words import designs_text
-
-    try:
-        return measure(designs)
-    except OutOfReachError as refusal:
-        rest = {k: sorted(set(bs).difference(refusal.designs.get(k, ()))) for k, bs in designs.items()}
-        if rest == designs or not any(rest.values()):
-            raise
-        if not skip:
-            raise OutOfReachError(f"{refusal} `--skip-unreachable` gives the other designs.") from None
-        warn(f"Left out as beyond exact reach: {designs_text(refusal.designs)}.")
-        return measure(rest)

@@ -1,18 +1,21 @@
-"""The layout of --help: commands with their whole summaries, and the many options of `test` in sections."""
+"""The layout of --help: commands with their whole summaries, and a command's many options in sections."""
 
+from dataclasses import fields
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-_READING = "Reading the file"  # the section of every option that is not listed
+_READING, _OTHERS = "Reading the file", "Options"
+# A command with too many options for one list names its sections here, in order.
 _SECTIONS = {
-    "Arguments": "file",
-    "The test": "alpha best trend by names digits",
-    "Which treatments differ": "pairwise posthoc control",
-    "Output": "style details plot diagram no_title no_caption",
-    _READING: "",
-    "How the p-value is found": "method resamples precision seed tables",
-    "Help": "help",
+    "test": {
+        "The test": "",
+        "Which treatments differ": "pairwise posthoc control",
+        "Output": "style details plot diagram no_title no_caption",
+        _READING: "",
+        "How the p-value is found": "method resamples precision seed tables",
+        "Help": "help",
+    }
 }
 
 
@@ -24,10 +27,20 @@ class WholeSummaries(TyperGroup):
             formatter.write_dl(rows)
 
 
-class SectionedTest(TyperCommand):
+class Sectioned(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        homes = {name: section for section, names in _SECTIONS.items() for name in names.split()}
-        for section in _SECTIONS:
-            own = [one for one in self.get_params(ctx) if homes.get(one.name or "", _READING) == section]
-            with formatter.section(section):
-                formatter.write_dl([record for one in own if (record := one.get_help_record(ctx))])
+        """The options for reading a file stand apart. All that are not listed go in the first section."""
+        from exactfried.cli.reading import ReadOptions
+
+        sections = _SECTIONS.get(self.name or "", {_OTHERS: "", _READING: ""})
+        homes = {field.name: _READING for field in fields(ReadOptions)}
+        if not homes.keys() <= {one.name for one in self.params}:
+            homes = {}
+        homes |= {name: section for section, names in sections.items() for name in names.split()}
+        homes |= {one.name or "": "Arguments" for one in self.params if one.param_type_name == "argument"}
+        first = next(iter(sections))
+        for section in ("Arguments", *sections):
+            own = [one for one in self.get_params(ctx) if homes.get(one.name or "", first) == section]
+            if records := [record for one in own if (record := one.get_help_record(ctx))]:
+                with formatter.section(section):
+                    formatter.write_dl(records)

@@ -14,7 +14,7 @@ import typer
 
 import exactfried
 from exactfried.cli.console import tell
-from exactfried.cli.helping import SectionedTest, WholeSummaries
+from exactfried.cli.helping import Sectioned, WholeSummaries
 from exactfried.core.exceptions import InputError, OutOfReachError, SelfCheckError, TableError
 
 FOUND_A_FAULT, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -67,9 +67,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
         module = importlib.import_module(f"exactfried.cli.{_MODULES.get(name, name)}")
         # A negative statistic should be told that it is out of range, not that it is an unknown option.
         settings = {"ignore_unknown_options": name == "pvalue"}
-        app.command(cls=SectionedTest if name == "test" else None, context_settings=settings)(
-            getattr(module, name)
-        )
+        app.command(cls=Sectioned, context_settings=settings)(getattr(module, name))
     return app
 
 

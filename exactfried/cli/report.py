@@ -1,9 +1,11 @@
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 from exactfried.cli import options
 from exactfried.cli.console import print_json, working
-from exactfried.cli.errors import SomeBs, SomeKs, chosen_designs
+from exactfried.cli.errors import Functions, SomeBs, SomeKs, chosen_designs, own_functions
 from exactfried.cli.options import option
 from exactfried.cli.outputs import protect_inputs, writing
 
@@ -17,6 +19,7 @@ def report(
     k: SomeKs = None,
     b: SomeBs = None,
     alpha: options.Alphas = options.DEFAULT_LEVELS,
+    functions: Functions = None,
     figures: Annotated[Path | None, option("Also save each figure in this folder.", metavar="DIR")] = None,
     kind: FigureKind = "png",
     tables: options.Tables = None,
@@ -25,24 +28,21 @@ def report(
     """One self-contained page on which approximation to trust, and where.
 
     \b
-    Example:
+    Examples:
+      exactfried report -k 3-6 --approximation mine.py:corrected
       exactfried report --out report.html --figures figures --figure-format svg
     """
     from exactfried.core.design import read_choice
     from exactfried.report.accuracy.document import build_page
-    from exactfried.report.formats import canvas
     from exactfried.statistics.friedman import Friedman
 
     levels, kind = options.read_levels(alpha), read_choice(kind, options.FIGURE_KINDS, "figure format")
     protect_inputs([out], tables=tables)
-    written = [out]
-    with working(tables) as settings:
+    added = own_functions(functions, out)
+    with working(tables) as settings, redirect_stdout(sys.stderr):  # A user's function may print.
         designs = chosen_designs(Friedman, settings, k, b)
-        page = build_page(settings, designs, levels)
-        for name, figure in page.figures.items() if figures else ():
-            written.append(path := Path(figures or "", f"{name}.{kind}"))
-            path.parent.mkdir(parents=True, exist_ok=True)
-            canvas.save(figure, path)
+        page = build_page(settings, designs, levels, added, kind if figures else None)
+    written = [out, *(page.save_figures(figures) if figures else ())]
     with writing(out, page.html):
         if style == "json":
             advice = [row._asdict() for row in page.advice]

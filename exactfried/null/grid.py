@@ -11,7 +11,7 @@ from exactfried.core import budget, progress
 from exactfried.core.budget import Cost
 from exactfried.core.critical import CriticalValue
 from exactfried.core.design import Design
-from exactfried.core.law import Rule
+from exactfried.core.law import Counting, Rule
 from exactfried.core.words import counted
 from exactfried.engine.cost.recipes import Need, is_only_counted
 from exactfried.null.approximate import least_cost
@@ -24,6 +24,9 @@ Result = TypeVar("Result")
 
 _WORK_OF_A_CELL = 1.0  # what a design may take under auto, however many there are, while the allowance lasts
 _ALLOWANCE = 2  # for all designs together, as a multiple of what auto spends on one p-value
+_MOST_WORTH_INTEGERS = (
+    200  # designs. With more, counting anew what a table holds in floats adds up to a wait.
+)
 
 
 class NullGrid:
@@ -73,7 +76,8 @@ class NullGrid:
         self, log_depth: float, task: str, function: Callable[[NullDistribution], Result]
     ) -> list[Result]:
         """The function of each design's null distribution, which holds an exact law to this depth."""
-        return self._map(self.statistics, Need("auto", self._kind.tally, log_depth), task, function)
+        counting: Counting = "auto" if len(self.statistics) <= _MOST_WORTH_INTEGERS else "float64"
+        return self._map(self.statistics, Need(counting, self._kind.tally, log_depth), task, function)
 
     def within_allowance(
         self, statistics: Sequence[CompleteStatistic], need: Need

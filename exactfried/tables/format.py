@@ -183,6 +183,9 @@ class TableFile:
     def log_dropped(self, b: int) -> float:
         return float(self._file[f"b{b}"].attrs.get("log_dropped", -math.inf))
 
+    def error(self, b: int) -> float:
+        return float(self._file[f"b{b}"].attrs.get("error", 0))
+
     def kind(self, b: int) -> Kind:
         """Of the law for this number of blocks."""
         if "error" in self._file[f"b{b}"].attrs:

@@ -142,11 +142,10 @@ class Store:
             return None
         blocks = Blocks.untied(design.k, design.b)
         for file in self._law_files(design, _FOURIER_KINDS[need.tally], cached):
-            law = file.law(design.b)
-            if law.log_tails[-2:][0] > need.log_least_tail + 1e-9 or law.error > need.error:
+            if (error := file.error(design.b)) > need.error or not _reaches(file, design.b, need):
                 continue
             if cached:  # It must be as good as what would be computed.
-                return file if law.error <= 10 * recipe_for(blocks, need).goal.tolerance else None
+                return file if error <= 10 * recipe_for(blocks, need).goal.tolerance else None
             may_be_integer = design.k <= _MOST_TREATMENTS_IN_INTEGERS and need.counting == "auto"
             return None if may_be_integer and counting_recipe(blocks, need).integer else file
         return None
@@ -204,6 +203,13 @@ class Store:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 write_table(path, k, [(law, rows)], need.tally)
         return law
+
+
+def _reaches(file: TableFile, b: int, need: Need) -> bool:
+    """Whether a Fourier law goes as far as needed. A grid asks before it reads, so reading is avoided."""
+    if need.log_least_tail >= math.log(FOURIER_TAIL) and file.path.parent == shipped_folder():
+        return True
+    return bool(math.log(file.law(b).tails[-2:][0]) <= need.log_least_tail + 1e-9)
 
 
 def _may_be_stored(blocks: Blocks) -> bool:

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from exactfried.cli.main import COMMANDS
 from tests.support import cli
 
@@ -22,3 +24,9 @@ def test_the_options_of_test_are_in_sections():
         ("How the p-value is found", "--seed"),
     ):
         assert f"\n  {option} " in f"\n{sections[section]}"
+
+
+@pytest.mark.parametrize("command", ["errors", "dist", "power", "samplesize"])
+def test_the_options_for_reading_a_file_stand_apart(command):
+    own, reading = cli(f"{command} --help").out.split("Reading the file:")
+    assert "--format" in own and "--sheet" not in own and "--sheet" in reading and "--format" not in reading

@@ -1,10 +1,14 @@
-"""The report: one page that opens offline. Every sentence of findings is computed from the rows."""
+"""The report: one page that opens offline."""
 
 import base64
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
+from html import escape
 from importlib import resources
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
@@ -14,123 +18,115 @@ import exactfried
 from exactfried.accuracy import findings
 from exactfried.accuracy.approximations import Wanted
 from exactfried.accuracy.errors import ErrorRow, measure
-from exactfried.accuracy.findings import SIZE_TOLERANCE, Advice, Tally
-from exactfried.approx.family import FAMILY
+from exactfried.accuracy.findings import SIZE_TOLERANCE, Advice
 from exactfried.core import progress
+from exactfried.core.atomic import write_whole
 from exactfried.core.design import Design
+from exactfried.core.exceptions import InputError
 from exactfried.core.formula_names import full_name
-from exactfried.core.words import counted, joined, ranges_text
+from exactfried.core.words import counted, ranges_text
 from exactfried.null.distribution import NullDistribution
 from exactfried.null.exact import LOG_BODY
 from exactfried.null.settings import Settings
 from exactfried.report.accuracy import figures as page_figures
-from exactfried.report.accuracy.error_tables import critical_text
-from exactfried.report.formats.canvas import image_of
-from exactfried.report.formats.grid import fixed
+from exactfried.report.accuracy import sentences
+from exactfried.report.accuracy.error_tables import critical_text, percent_text, tail_text, true_size_text
+from exactfried.report.formats.canvas import image_of, one_font_warning
 from exactfried.statistics.friedman import Friedman
 
 # Limits on the figures, which keep the page small whatever is asked for.
 _MOST_MAPPED_LEVELS, _MOST_PLOTTED_KS = 3, 6
+_DOTS_PER_INCH = 150
 
 
 class Page(NamedTuple):
     html: str
-    figures: dict[str, Figure]
+    figures: dict[str, bytes]  # by file name, if they were asked for
     findings: list[str]
     advice: list[Advice]
+
+    def save_figures(self, folder: Path) -> list[Path]:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in self.figures.items():
+            write_whole(folder / name, content)
+        return [folder / name for name in self.figures]
 
 
 class _Picture(NamedTuple):
     section: str
     name: str
     description: str
-    figure: Figure
+    draw: Callable[[], Figure]
 
 
-def build_page(settings: Settings, designs: Mapping[int, Sequence[int]], levels: Sequence[Fraction]) -> Page:
-    rows = measure(Friedman, designs, levels, Wanted(), settings)
+def build_page(
+    settings: Settings,
+    designs: Mapping[int, Sequence[int]],
+    levels: Sequence[Fraction],
+    functions: Sequence[tuple[str, Callable[..., Any]]] = (),
+    figure_kind: str | None = None,
+) -> Page:
+    """The user's named `functions` stand beside the built-in approximations."""
+    if not levels or not any(designs.values()):
+        raise InputError("A report needs at least one design and one level.")
+    wanted = Wanted(added=functions)
+    rows = measure(Friedman, designs, levels, wanted, settings)
     advice, tallies = findings.advise(rows), findings.tally(rows)
-    sentences = list(_sentences(rows, tallies, advice))
-    pictures, images = list(_pictures(settings, designs, rows)), []
-    for done, picture in enumerate(pictures):
-        progress.report("Drawing", done / len(pictures))
-        images.append(
-            picture._asdict() | {"data": base64.b64encode(image_of(picture.figure, "png", 140)).decode()}
-        )
+    overall, size_map = list(sentences.overall(rows, tallies, advice)), page_figures.SizeMap(designs)
+    pictures = [*_maps(size_map, rows), *_curves(settings, designs, rows, wanted)]
+    images, files = _drawn(pictures, figure_kind)
     template = resources.files("exactfried.report.accuracy").joinpath("document.html").read_text("utf-8")
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
+    names = [one.name for one in tallies]
     html = environment.from_string(template).render(
         version=exactfried.__version__,
         design_count=counted(sum(map(len, designs.values())), "design"),
         designs={k: ranges_text(bs) for k, bs in designs.items()},
-        levels=[float(level) for level in levels],
-        names=[one.name for one in tallies],
-        formulas=FAMILY,
+        levels=[f"{float(level):g}" for level in levels],
+        names=names,
+        full_names=[*map(full_name, names)],
+        own_names=names[len(names) - len(functions) :],
         tolerance=f"{SIZE_TOLERANCE:.0%}",
         least_tail=f"{page_figures.LEAST_TAIL:g}",
-        sentences=sentences,
+        sentences=overall,
         advice=advice,
-        tallies=tallies,
         images=images,
-        cases=findings.cases(rows),
-        keeps_size=findings.keeps_size,
-        critical_text=critical_text,
-        fixed=fixed,
-        percent=_percent,
+        places={"tops": size_map.tops, "lefts": size_map.lefts},
+        tables={
+            k: "".join(map(_table_row, findings.cases([*own])))
+            for k, own in itertools.groupby(rows, lambda row: row["k"])
+        },
+        percent=sentences.percent,
     )
-    return Page(html, {picture.name: picture.figure for picture in pictures}, sentences, advice)
+    return Page(html, files, overall, advice)
 
 
-def _percent(number: float | None) -> str:
-    return "-" if number is None else "<0.001%" if number < 0.001 else f"{float(f'{number:.2g}'):g}%"
+def _table_row(case: dict[str, ErrorRow]) -> str:
+    """As HTML, which a template would take far longer to make. The page's script reads its answers here."""
+    first = next(iter(case.values()))
+    exact = [str(first["b"]), f"{first['alpha']:g}", critical_text(first), tail_text(first["size"])]
+    cells = [f"<td>{text}" for text in exact]
+    for row in case.values():
+        mark = f' class="{row["verdict"]}"' if row["verdict"] and not findings.keeps_size(row) else ""
+        cells.append(f"<td{mark}>{escape(true_size_text(row))}")
+    cells += [f"<td>{percent_text(row)}" for row in case.values()]
+    place = f"{first['k']}/{first['b']}/{first['alpha']:g}"
+    return f'<tr id="{place}" data-answer="{escape(sentences.answer(case))}">{"".join(cells)}</tr>\n'
 
 
-def _sentences(rows: Sequence[ErrorRow], tallies: Sequence[Tally], advice: Sequence[Advice]) -> Iterator[str]:
-    formulas = sorted((one for one in tallies if one.name in FAMILY), key=lambda one: -one.closest)
-    best, others = formulas[0], formulas[1:]
-    if total := sum(one.closest for one in formulas):
-        shares = joined([f"{full_name(one.name)} at {one.closest:,}" for one in others])
-        yield (
-            f"Of the four formulas, {full_name(best.name)} gives the closest p-value at {best.closest:,} "
-            f"of {total:,} exact critical values; {shares}."
-        )
-        typical = joined(
-            [
-                f"{_percent(one.typical_error)} for {one.name}"
-                for one in tallies
-                if one.typical_error is not None
-            ]
-        )
-        yield f"The median error of the p-value there is {typical}."
-    for alpha in dict.fromkeys(one.alpha for one in advice):
-        winners: dict[str, list[int]] = {}
-        for one in advice:
-            if one.alpha == alpha and one.closest:
-                winners.setdefault(one.closest, []).append(one.k)
-        if winners:
-            where = "; ".join(f"{name} for K = {ranges_text(ks)}" for name, ks in winners.items())
-            yield f"At alpha = {alpha:g}, the formula with the least median error is {where}."
-    yield from _size_sentences(rows, tallies)
-    liberal = Counter({one.name: one.liberal for one in formulas})
-    conservative = Counter({one.name: one.conservative for one in formulas})
-    for side, counts in (("above", liberal), ("below", conservative)):
-        name, times = counts.most_common(1)[0]
-        if times:
-            yield f"Among the formulas, {name} is most often {side} that band: in {counted(times, 'case')}."
-
-
-def _size_sentences(rows: Sequence[ErrorRow], tallies: Sequence[Tally]) -> Iterator[str]:
-    cases = findings.cases(rows)
-    shares = [f"{one.name} in {one.kept:,}" for one in sorted(tallies, key=lambda one: -one.kept)]
-    yield (
-        f"Of {counted(len(cases), 'case')} (a design at a level), the true size is within "
-        f"{SIZE_TOLERANCE:.0%} of alpha for {joined(shares)}."
-    )
-    kept = sum(findings.is_near(case["FL"]["size"], case["FL"]["alpha"]) for case in cases)
-    if kept < len(cases):
-        yield f"The exact test is within that band in {kept:,}, since T takes few values in small designs."
+@one_font_warning()
+def _drawn(pictures: Sequence[_Picture], kind: str | None) -> tuple[list[dict[str, Any]], dict[str, bytes]]:
+    """The images for the page, and files of this kind."""
+    images, files = [], {}
+    for picture in progress.steps("Drawing", pictures):
+        figure = picture.draw()
+        image = image_of(figure, "png", _DOTS_PER_INCH)
+        images.append(picture._asdict() | {"data": base64.b64encode(image).decode()})
+        if kind:
+            files[f"{picture.name}.{kind}"] = image if kind == "png" else image_of(figure, kind)
+    return images, files
 
 
 def _plotted_ks(designs: Mapping[int, Sequence[int]]) -> list[int]:
@@ -143,33 +139,32 @@ def _plotted_ks(designs: Mapping[int, Sequence[int]]) -> list[int]:
     return sorted({ks[round(step * (len(ks) - 1) / steps)] for step in range(steps + 1)})
 
 
-def _pictures(
-    settings: Settings, designs: Mapping[int, Sequence[int]], rows: Sequence[ErrorRow]
-) -> Iterator[_Picture]:
-    def where(**wanted: Any) -> list[ErrorRow]:
-        return [row for row in rows if wanted.items() <= dict(row).items()]
+def _maps(size_map: page_figures.SizeMap, rows: Sequence[ErrorRow]) -> Iterator[_Picture]:
+    groups: dict[float, dict[str, list[ErrorRow]]] = {}
+    for row in rows:
+        groups.setdefault(row["alpha"], {}).setdefault(row["approximation"], []).append(row)
+    for alpha, by_name in itertools.islice(groups.items(), _MOST_MAPPED_LEVELS):
+        taken = set()
+        for place, (name, own) in enumerate(by_name.items()):
+            stem = re.sub(r"\W", "", name)[:40]
+            stem += f"-{place}" if stem.lower() in taken else ""  # Some file systems ignore case.
+            taken.add(stem.lower())
+            description = f"True size of {name} at alpha {alpha:g}, by K and B"
+            yield _Picture("maps", f"size_{stem}_{alpha:g}", description, partial(size_map.painted, own))
 
-    levels = list(dict.fromkeys(row["alpha"] for row in rows))
-    for alpha in levels[:_MOST_MAPPED_LEVELS]:
-        for name in dict.fromkeys(row["approximation"] for row in rows):
-            figure = page_figures.size_map(where(alpha=alpha, approximation=name))
-            yield _Picture(
-                "maps",
-                f"size_{name}_{alpha:g}",
-                f"True size of {name} at alpha {alpha:g}, by K and B",
-                figure,
-            )
-    alpha = 0.05 if 0.05 in levels else levels[0]
+
+def _curves(
+    settings: Settings, designs: Mapping[int, Sequence[int]], rows: Sequence[ErrorRow], wanted: Wanted
+) -> Iterator[_Picture]:
+    alpha = 0.05 if any(row["alpha"] == 0.05 for row in rows) else rows[0]["alpha"]
     for k in _plotted_ks(designs):
-        if any(row["size"] for row in where(k=k, alpha=alpha)):
-            figure = page_figures.error_curves(where(k=k, alpha=alpha))
-            yield _Picture(
-                "errors", f"error_k{k}", f"Error of each approximation against B, for K={k}", figure
-            )
+        own = [row for row in rows if row["k"] == k and row["alpha"] == alpha]
+        if any(row["size"] for row in own):
+            description = f"Error of each approximation against B, for K={k}"
+            yield _Picture("errors", f"error_k{k}", description, partial(page_figures.error_curves, own))
         design = Design(k, min(designs[k], key=lambda b: abs(b - 20)))
         statistic = Friedman.untied(design)
         law = NullDistribution(statistic, settings).body(LOG_BODY)
-        figure = page_figures.tail_figure(law, Wanted().of(statistic, settings))
-        yield _Picture(
-            "tails", f"tail_k{k}_b{design.b}", f"The exact tail and the approximations at {design}", figure
-        )
+        draw = partial(page_figures.tail_figure, law, wanted.of(statistic, settings))
+        description = f"The exact tail and the approximations at {design}"
+        yield _Picture("tails", f"tail_k{k}_b{design.b}", description, draw)

@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Literal
 
-from exactfried.accuracy.errors import UPPER_TAIL, ErrorRow
+from exactfried.accuracy.comparison import UPPER_TAIL
+from exactfried.accuracy.errors import ErrorRow, is_unresolved
 from exactfried.core.design import Design
 from exactfried.core.formula_names import names_note
-from exactfried.core.probability import bound_text, deciding_decimals, rounded_down
+from exactfried.core.probability import bound_text, deciding_decimals, error_text, rounded_down
 from exactfried.report.formats.grid import Grid, fixed
 from exactfried.statistics.complete import CompleteStatistic
 from exactfried.statistics.friedman import Friedman
@@ -33,7 +35,7 @@ def _probability(number: float | None) -> str:
     return f"{number:.1e}" if number and 1e-15 < abs(number) < 1e-4 else fixed(number, 5)
 
 
-def _tail(number: float | None) -> str:
+def tail_text(number: float | None) -> str:
     return f"{number:.2e}" if number and number < 1e-4 else fixed(number, 5)
 
 
@@ -50,7 +52,9 @@ def critical_text(row: ErrorRow, kind: type[CompleteStatistic] = Friedman) -> st
 def errors_grid(rows: Sequence[ErrorRow], kind: type[CompleteStatistic], at_given_value: bool) -> Grid:
     lines: list[list[str]] = []
     for _, group in itertools.groupby(rows, lambda row: (row["k"], row["b"], row["alpha"])):
-        own = [_line(row, kind) for row in group]
+        first, *others = group
+        shared = _exact_cells(first, kind)
+        own = [[*shared, *_measured_cells(row, kind)] for row in (first, *others)]
         lines += [[], *own] if len(own) > 1 or not lines or lines[-1][0] != own[0][0] else own
     notes = [
         f"c is the {'given' if at_given_value else 'exact critical'} value, "
@@ -65,6 +69,8 @@ def errors_grid(rows: Sequence[ErrorRow], kind: type[CompleteStatistic], at_give
         notes.insert(2, "The approximate test rejects above its threshold.")
     if any(row["true_size_is_bound"] for row in rows):
         notes.append("< marks a bound: that true size lies beyond the end of the exact distribution.")
+    if any(is_unresolved(row) or is_unresolved(row, "max_error") for row in rows):
+        notes.append("± marks an error that is smaller than this, the exact distribution's own error bound.")
     if any(row["tail"] is None or row["true_size"] is None for row in rows):
         notes.append(
             "- marks what does not exist: no critical value, or a statistic that is infinite or undefined."
@@ -75,19 +81,39 @@ def errors_grid(rows: Sequence[ErrorRow], kind: type[CompleteStatistic], at_give
     return Grid(headings, lines[1:], title, notes, text_columns=[5, len(headings) - 2], key_columns=6)
 
 
-def _line(row: ErrorRow, kind: type[CompleteStatistic]) -> list[str]:
-    true_size = row["true_size"]
+def true_size_text(row: ErrorRow) -> str:
+    size = row["true_size"]
+    return f"< {bound_text(math.log(size))}" if size and row["true_size_is_bound"] else tail_text(size)
+
+
+def percent_text(row: ErrorRow) -> str:
+    if row["size"] and is_unresolved(row):
+        return f"±{error_text(100 * row['error_bound'] / row['size'])}"
+    return fixed(row["percent_error"], 2)
+
+
+def _error_text(row: ErrorRow, field: Literal["error", "max_error"]) -> str:
+    return f"±{error_text(row['error_bound'])}" if is_unresolved(row, field) else _probability(row[field])
+
+
+def _exact_cells(row: ErrorRow, kind: type[CompleteStatistic]) -> list[str]:
     return [
-        *(str(row["k"]), str(row["b"]), f"{row['alpha']:g}", critical_text(row, kind), _tail(row["size"])),
-        *(
-            row["approximation"],
-            _tail(row["tail"]),
-            _probability(row["error"]),
-            fixed(row["percent_error"], 2),
-        ),
+        str(row["k"]),
+        str(row["b"]),
+        f"{row['alpha']:g}",
+        critical_text(row, kind),
+        tail_text(row["size"]),
+    ]
+
+
+def _measured_cells(row: ErrorRow, kind: type[CompleteStatistic]) -> list[str]:
+    return [
+        row["approximation"],
+        tail_text(row["tail"]),
+        _error_text(row, "error"),
+        percent_text(row),
         *([fixed(row["threshold"], 3)] if kind.is_difference else []),
-        f"< {bound_text(math.log(true_size))}"
-        if true_size and row["true_size_is_bound"]
-        else _tail(true_size),
-        *(row["verdict"] or "-", _probability(row["max_error"])),
+        true_size_text(row),
+        row["verdict"] or "-",
+        _error_text(row, "max_error"),
     ]

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -26,6 +27,13 @@ _LOOKS = (
     (BLUE, "-", "o"),
     (PURPLE, "-", "x"),
 )
+_SPARE_LOOKS = (
+    (SKY, "-", "^"),
+    (INK, "--", "P"),
+    (GREY, "-", "*"),
+    ("#7B3294", "-.", "<"),
+    ("#8C510A", ":", ">"),
+)
 _NAMES = (("chi2", "H"), ("FR", "MA"), ("FM", "MB"), ("FL", "LB"), ("lattice", "LA"))
 _MISSING_GLYPH = r"Glyph (\d+) .*missing from"
 
@@ -35,6 +43,20 @@ def look_of(name: str, marked: bool = False) -> dict[str, Any]:
     looks = (look for look, names in zip(_LOOKS, _NAMES, strict=True) if name in names)
     colour, dashes, marker = next(looks, (SKY, "--" if name == "SA" else "-", "^"))
     return {"color": colour, "linestyle": dashes, "label": name} | ({"marker": marker} if marked else {})
+
+
+def looks_of(names: Sequence[str], marked: bool = False) -> dict[str, dict[str, Any]]:
+    """As `look_of`, where some names are those of a user's functions. Each of these gets its own look."""
+    looks, spare = {name: look_of(name, marked) for name in names}, itertools.cycle(_SPARE_LOOKS)
+    own = [name for name in names if all(name != built_in for built_in, _ in _NAMES)]
+    for name, label, (colour, dashes, marker) in zip(own, literals(own, 20), spare, strict=False):
+        looks[name] = {
+            "color": colour,
+            "linestyle": dashes,
+            "label": label,
+            "marker": marker if marked else "",
+        }
+    return looks
 
 
 def new_figure(

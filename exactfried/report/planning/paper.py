@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from exactfried.accuracy.errors import error_rows, true_size
+from exactfried.accuracy.errors import error_rows
 from exactfried.approx.family import FAMILY
 from exactfried.core import progress
-from exactfried.core.design import Design
+from exactfried.core.design import Design, read_level
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.formula_names import names_note
 from exactfried.null.distribution import NullDistribution
@@ -92,11 +92,9 @@ def size_table(settings: Settings, k: int) -> PaperTable:
     """Tables 4 to 6: each approximate test's true size, minus the nominal level."""
     rows, records = [], []
     for b, alpha in itertools.product((5, 10, 15, 20), (0.1, 0.05, 0.01)):
-        statistic = Friedman.untied(Design(k, b))
-        law = NullDistribution(statistic, settings).body()
-        cells, record = _error_cells(
-            [true_size(statistic, law, one, alpha).size - alpha for one in FAMILY.values()], alpha
-        )
+        null = NullDistribution(Friedman.untied(Design(k, b)), settings)
+        sizes = [row["true_size"] for row in error_rows(null, [read_level(alpha)], [*FAMILY.values()])]
+        cells, record = _error_cells([None if size is None else size - alpha for size in sizes], alpha)
         rows.append([str(b), f"{alpha:.2f}", *cells])
         records.append({"k": k, "b": b, "alpha": alpha, **record})
     title = f"True size minus nominal level, for K = {k}."
