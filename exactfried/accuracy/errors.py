@@ -227,7 +227,8 @@ def _furthest(
     statistic: CompleteStatistic, law: Law, thresholds: Sequence[tuple[Approximation, float]], alpha: float
 ) -> int | None:
     """The multiple from which the most conservative approximation rejects, if the law ends before it."""
-    end, beyond = statistic.naturals(law.multiples[-1:]), []
+    end = statistic.naturals(law.multiples[-1:])
+    beyond: list[int] = []
     for one, threshold in thresholds:
         if threshold >= end[0]:
             beyond += multiples_between(statistic, threshold, float(statistic.largest * statistic.unit))[:1]

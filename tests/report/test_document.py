@@ -3,7 +3,8 @@ import re
 
 import numpy as np
 
-from exactfried import distribution, write_report
+from exactfried import approximation_errors, distribution, write_report
+from exactfried.core import budget
 from tests.support import cli_json
 
 
@@ -31,18 +32,20 @@ def test_the_report_says_when_the_exact_test_misses_alpha_too(tmp_path):
 def test_a_function_is_in_every_table_and_figure(tmp_path):
     own = {"<b>$_mine": lambda t, k, b: np.exp(-t / 2)}
     page = write_report(
-        tmp_path / "r.html", own, k=3, b=[2, 3, 9], alpha=0.05, figures=tmp_path, figure_format="svg"
+        tmp_path / "r.html", own, k=3, b=[2, 3, 20], alpha=0.05, figures=tmp_path, figure_format="svg"
     )
     text = page.read_text("utf-8")
     assert "<b>$_mine" not in text and text.count("<th>&lt;b&gt;$_mine</th>") == 4
-    for name in ("size_b_mine_0.05", "error_k3", "tail_k3_b9"):
+    for name in ("size_b_mine_0.05", "error_k3", "tail_k3_b20"):
         assert "_mine" in (tmp_path / f"{name}.svg").read_text("utf-8")
     answers = dict(re.findall(r'id="3/(\d)/0.05" data-answer="([^:]*):', text))
     # At B=2 the least p is 1/6. At B=3 the sizes that a test can have go from 1/36 to 7/36.
     assert (answers["2"], answers["3"]) == ("Use more blocks", "Use the exact test")
-    assert f"its true size is {distribution(3, 9).sf(6.1):.5f}" in text
+    sizes = [row["true_size"] for row in approximation_errors(3, 20, ["chi2", "FR", "FM", "FL"], alpha=0.05)]
+    assert f"its true size is {min(sizes, key=lambda size: abs(size - 0.05)):.5f}" in text
 
 
-def test_a_true_size_beyond_exact_reach_is_shown_as_a_bound(tmp_path):
+def test_a_true_size_beyond_exact_reach_is_shown_as_a_bound(tmp_path, monkeypatch):
+    monkeypatch.setattr(budget, "AUTO_WORK", 1e-9)  # So no longer distribution is worth computing.
     page = write_report(tmp_path / "r.html", {"never": lambda t, k, b: t * 0 + 1}, k=12, b=30, alpha=0.05)
     assert re.search(r'<td class="conservative">&lt; \d', page.read_text("utf-8"))

@@ -23,7 +23,6 @@ from exactfried.core import progress
 from exactfried.core.atomic import write_whole
 from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError
-from exactfried.core.formula_names import full_name
 from exactfried.core.words import counted, ranges_text
 from exactfried.null.distribution import NullDistribution
 from exactfried.null.exact import LOG_BODY
@@ -86,7 +85,6 @@ def build_page(
         designs={k: ranges_text(bs) for k, bs in designs.items()},
         levels=[f"{float(level):g}" for level in levels],
         names=names,
-        full_names=[*map(full_name, names)],
         own_names=names[len(names) - len(functions) :],
         tolerance=f"{SIZE_TOLERANCE:.0%}",
         least_tail=f"{page_figures.LEAST_TAIL:g}",
