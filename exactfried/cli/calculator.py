@@ -13,13 +13,16 @@ def calculator(
         "friedman.html"
     ),
     k: options.Ks = "2-12",
-    b: options.Bs = "2-30",
+    b: Annotated[
+        str | None,
+        option("Numbers of blocks; by default 2-100 for K up to 6, and 2-30 beyond.", "-b", metavar="RANGE"),
+    ] = None,
     tables: options.Tables = None,
     style: options.FormatOption = options.Format.text,
 ) -> None:
     """A web page that gives exact p-values offline, without Python.
 
-    It holds the exact tables for the designs that -k and -b name, and samples for all others.
+    It holds the exact tables for the designs that -k and -b name, and counts or samples all others.
 
     \b
     Example:
@@ -31,7 +34,9 @@ def calculator(
 
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The page's name must end in .html, and {quoted(out.name)} does not.")
-    designs = options.read_designs(k, b)
+    designs = options.read_designs(k, "2-30" if b is None else b)
+    if b is None:
+        designs |= {few: list(range(2, 101)) for few in designs if few <= 6}
     with working(tables) as settings:
         page = build_calculator(settings, designs)
     write_whole(out, content := page.html.encode())
@@ -41,4 +46,4 @@ def calculator(
     print(f"Wrote {out} ({bytes_text(len(content))}). Open it in a browser.")
     print(f"It holds exact tables for {designs_text(page.exact)}.")
     if page.sampled:
-        print(f"There are none for {designs_text(page.sampled)}, so there it samples.")
+        print(f"There are none for {designs_text(page.sampled)}, so there it counts or samples.")
