@@ -8,9 +8,12 @@ const WITH_UNIT =
   /^([+-]?)(\p{Sc}?)\s?([+-]?[.,]?\d(?:[\d.,'’\s]*\d)?\.?(?:e[+-]?\d+)?)\s?([%\p{Sc}]|°?[\p{L}/]{0,6})$/iu;
 const MISSING_MARK = /^(?:[-–—.?*x]*|n\.?\/?[adr]\.?|nan|null|missing|#.+[!?]|#n\/a|<na>)$/i;
 
+// Minus signs, and the full-width characters of East Asian text.
+const inAscii = (text) => text.replace(/[−–]/g, "-").replace(/[！-～]/g, (char) => char.normalize("NFKC"));
+
 // Null, or the cell's value if the decimal mark is a point and if it is a comma. One of them may be NaN.
 function readNumeral(text) {
-  const parts = text.length < 60 && text.normalize("NFC").replace(/[−–]/g, "-").match(WITH_UNIT);
+  const parts = text.length < 60 && inAscii(text).match(WITH_UNIT);
   if (!parts) return null;
   const number = parts[1] + parts[3];
   const finite = (plain) => (Number.isFinite(Number(plain)) ? Number(plain) : NaN);
