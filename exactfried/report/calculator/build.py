@@ -1,7 +1,7 @@
 """The calculator's page, and the tables inside it.
 
-A table holds each p-value as the text that the command prints, so the script has no rule of its own for
-rounding. Each table is deflated apart, and the script unpacks only the one that it needs.
+A table holds each p-value as the text that the command prints, so it also carries the digits that a
+table's error allows. Each table is deflated apart, and the script unpacks only the one that it needs.
 """
 
 import base64
@@ -29,13 +29,14 @@ from exactfried.null.exact import LOG_BODY
 from exactfried.null.grid import NullGrid
 from exactfried.null.questions import Question
 from exactfried.null.settings import Settings
+from exactfried.report.calculator.other_statistics import other_criticals
 from exactfried.report.pvalues import pvalue_text
 from exactfried.report.tables.values import size_text, value_text
 from exactfried.statistics.friedman import Friedman
 from exactfried.statistics.kendall import Kendall
 
 LEVELS = tuple(map(Fraction, ("0.1", "0.05", "0.025", "0.01", "0.005", "0.001")))
-MOST_DESIGNS = 2_500
+MOST_DESIGNS = 3_000
 _CHEAP_WORK, _MOST_COMPUTED_BLOCKS = 1.0, 1_000  # With more blocks, one table takes megabytes.
 _LONGEST_FRACTION = 10**12
 
@@ -56,13 +57,16 @@ def build_calculator(settings: Settings, designs: Mapping[int, Sequence[int]]) -
             "tables with `exactfried generate` and add them with --tables."
         )
     sampled = {k: own for k, bs in designs.items() if (own := [b for b in bs if b not in exact.get(k, ())])}
+    settings = settings.advising("Narrow -k or -b.")
+    others = other_criticals(settings, exact, LEVELS)
     known_texts: dict[int, str] = {}
 
     def pack(null: NullDistribution) -> tuple[str, str]:
-        design, content = null.statistic.design, json.dumps(_table(null, known_texts), separators=(",", ":"))
+        design = null.statistic.design
+        content = json.dumps(_table(null, known_texts) | {"others": others[design]}, separators=(",", ":"))
         return f"{design.k},{design.b}", base64.b64encode(zlib.compress(content.encode())).decode()
 
-    grid = NullGrid(Friedman, exact, settings.advising("Narrow -k or -b."))
+    grid = NullGrid(Friedman, exact, settings)
     packed = dict(grid.exact_map(LOG_BODY, "Writing tables", pack))
     pages = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
     html = pages.get_template("calculator.html").render(
@@ -79,10 +83,8 @@ def _with_tables(settings: Settings, k: int, bs: Sequence[int]) -> list[int]:
     def is_cheap(b: int) -> bool:
         if b > _MOST_COMPUTED_BLOCKS:
             return False
-        return (
-            NullDistribution(Friedman.untied(Design(k, b)), settings).cost(Question(log_depth=LOG_BODY)).work
-            <= _CHEAP_WORK
-        )
+        null = NullDistribution(Friedman.untied(Design(k, b)), settings)
+        return null.cost(Question(log_depth=LOG_BODY)).work <= _CHEAP_WORK
 
     return [b for b in bs if settings.store.provides(k, b) or is_cheap(b)]
 

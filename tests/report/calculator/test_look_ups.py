@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import exactfried
 from tests.report.calculator.driving import ask, shown
-from tests.support import brute_force_law, cli
+from tests.support import all_sums, brute_force_law, cli
 
 
 def look_ups(made, count):
@@ -66,6 +67,36 @@ def test_critical_values_are_the_commands(page, k, b):
         text = cli(f"table -k {k} -b {b} --alpha {levels} --statistic {name}").out
         printed = re.findall(r"([\d.]+) \(([\d.e-]+)\)", text)
         assert printed and printed == [(row[column], row[3]) for row in rows if row[1] != "–"]
+
+
+@pytest.mark.parametrize(("k", "b"), [(2, 9), (3, 5), (4, 3)])
+def test_other_critical_values_are_those_of_brute_force(page, k, b):
+    sums = all_sums([range(1, k + 1)] * b)
+    statistics = {
+        "All pairs": np.ptp(sums, axis=1),
+        "With a control": np.abs(sums - sums[:, :1]).max(axis=1),
+        "One pair": np.abs(sums[:, 0] - sums[:, 1]),
+        "Page's L": sums @ np.arange(1, k + 1),
+    }
+    (_, *names), *rows = ask(page, "T", k=k, b=b)["others"]
+    assert names == [*statistics] and len(rows) == 6
+    for level, *cells in rows:
+        for values, cell in zip(statistics.values(), cells, strict=True):
+            rare = [value for value in np.unique(values) if np.mean(values >= value) <= float(level)]
+            printed = [*map(float, re.findall(r"[\d.e-]+", cell))]
+            assert printed == pytest.approx([rare[0], np.mean(values >= rare[0])] if rare else [], abs=6e-5)
+
+
+@pytest.mark.parametrize(("k", "b"), [(6, 100), (12, 30)])
+def test_large_designs_hold_all_critical_values_and_exact_letters(page, k, b):
+    answer = ask(page, "sums", b=b, sums=" ".join([str(b * (k + 1) // 2)] * k))
+    at_five_percent = answer["others"][2]
+    for name, cell in zip(("range", "control", "pair", "page"), at_five_percent[1:], strict=True):
+        assert (
+            cell.split()[0]
+            == f"{exactfried.critical_values(k, b, 0.05, statistic=name)[0]['critical_value']:g}"
+        )
+    assert f"at least {at_five_percent[1].split()[0]} apart (exact" in answer["difference"]
 
 
 def test_the_decision_changes_at_the_critical_value(page):

@@ -24,16 +24,9 @@ async function storedDistribution(k, b) {
   if (!packed) return null;
   const bytes = Uint8Array.from(atob(packed), (char) => char.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const {
-    gaps,
-    characters,
-    fractions,
-    label,
-    bound,
-    complete,
-    critical,
-    others = {},
-  } = await new Response(stream).json();
+  const { gaps, characters, fractions, label, bound, complete, critical, others } = await new Response(
+    stream,
+  ).json();
   let spread = 0;
   const values = gaps.map((gap) => ((spread += gap) * 12) / (b * k * k * (k + 1)));
   const texts = values.map((_, i) =>
