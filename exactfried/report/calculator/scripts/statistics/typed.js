@@ -43,7 +43,7 @@ function statisticQuestion(name, text, k, b) {
   return { k, b, t: shifted(0), typed, rounding: [shifted(-0.5), shifted(0.5)], notes: [NO_TIES] };
 }
 
-// ---- Rank sums and mean ranks
+// ---- Rank sums
 
 function readList(field, text, noun) {
   const texts = text.split(/[\s,;]+/).filter(Boolean);
@@ -135,70 +135,4 @@ function maySplitInTwo(sums) {
     });
   }
   return k > 100 || place(0, 0);
-}
-
-// Mean ranks stand for any rank sums that round to them and have the right total: whole ones, or else halves.
-function meanRanksQuestion(text, b) {
-  const texts = readList("means", text, "mean rank");
-  const [k, means] = [texts.length, texts.map(Number)];
-  if (k * b > MOST_CELLS) {
-    refuse(
-      "b",
-      `This page takes mean ranks for up to ${grouped(MOST_CELLS)} cells. Use the command exactfried pvalue.`,
-    );
-  }
-  const decimals = most(texts.map((one) => one.split(".")[1]?.length ?? 0)); // Trailing zeros are often dropped.
-  const slack = (decimals ? 0.5 * 10 ** -decimals : 0) + 1e-9;
-  const fits = sumsThatFit(means, slack, b, 1) ?? sumsThatFit(means, slack, b, 0.5);
-  if (!fits) {
-    const total = (k * (k + 1)) / 2;
-    if (Math.abs(sum(means) - total) > k * slack) {
-      refuse(
-        "means",
-        `These ${k} mean ranks add up to ${digits(sum(means))}, but they must add up to ${total}.`,
-      );
-    }
-    refuse(
-      "means",
-      `No rank sums of ${b} blocks round to these mean ranks. Check B, and give each the same number of decimals.`,
-    );
-  }
-  const question = questionOfSums("means", fits.closest, b);
-  const notes = question.notes ?? [];
-  if (fits.areUnique) {
-    return { ...question, notes: [`Read as the rank sums ${fits.closest.join(", ")}.`, ...notes] };
-  }
-  return { ...question, rounding: [question.t, untiedT(fits.farthest, b)], sumLimits: fits.limits };
-}
-
-// Of the sums in multiples of `step`, those with the least T and those with the greatest; null if there are none.
-function sumsThatFit(means, slack, b, step) {
-  const limits = means.map((one) => [
-    Math.ceil((b * (one - slack)) / step) * step,
-    Math.floor((b * (one + slack)) / step) * step,
-  ]);
-  const widths = limits.map(([low, high]) => (high - low) / step);
-  const spare = ((b * means.length * (means.length + 1)) / 2 - sum(limits.map(([low]) => low))) / step;
-  if (least(widths) < 0 || spare < 0 || spare > sum(widths)) return null;
-
-  // For each number of spare steps that are used so far, the sums whose squares add up to the most, or the least.
-  function extreme(sign) {
-    let bests = [{ score: 0 }];
-    for (const [j, [low]] of limits.entries()) {
-      const next = [];
-      bests.forEach((before, used) => {
-        for (let more = 0; more <= Math.min(widths[j], spare - used); more++) {
-          const own = low + more * step;
-          const score = before.score + sign * own * own;
-          if (!(next[used + more]?.score >= score)) next[used + more] = { score, own, before };
-        }
-      });
-      bests = next;
-    }
-    const sums = [];
-    for (let link = bests[spare]; link.before; link = link.before) sums.unshift(link.own);
-    return sums;
-  }
-  const areUnique = spare === 0 || spare === sum(widths) || countOf(widths, Boolean) === 1;
-  return { closest: extreme(-1), farthest: extreme(1), areUnique, limits };
 }

@@ -73,9 +73,11 @@ function unreadCells(sheet) {
   );
   const faults = cells.map(({ block, treatment, text }) => {
     const [row, column] = block.axis === "row" ? [block, treatment] : [treatment, block];
-    return `${text ? quoted(text) : "an empty cell"} in ${row.place}, ${column.place}`;
+    return `${text ? quoted(text) : "an empty cell"} (${row.place}, ${column.place})`;
   });
-  const text = `Every ticked cell needs a number, and ${cells.length > 1 ? "these have" : "this has"} none: ${faults.slice(0, 3).join("; ")}${faults.length > 3 ? `; and ${faults.length - 3} more` : ""}. Mend the paste, or leave something out. The command exactfried test can use blocks with missing values.`;
+  const text =
+    `Every ticked cell needs a number, and ${cells.length > 1 ? "these have" : "this has"} none: ${listed(faults, 3)}. ` +
+    "Mend the paste, or leave something out. The command exactfried test can use blocks with missing values.";
   const choices = [
     [blocks, sheet.blocks],
     [treatments, sheet.treatments],
