@@ -52,7 +52,10 @@ function testSentence({ k, b, t, tiedScores, isGuide, rounding }, pvalue, draws,
     caveats.length ? `${p} (${caveats.join(", ")})` : `exact ${p}`,
     `Kendall's W = ${withoutZero(w.toFixed(w > 0 && w < 0.1 ? 3 : 2))}`,
   ];
-  return `A Friedman test of ${k} treatments in ${grouped(b)} blocks ${finding} at α = ${withoutZero(level)}, ${statistics.join(", ")}.`;
+  return (
+    `A Friedman test of ${k} treatments in ${grouped(b)} blocks ${finding} at α = ${withoutZero(level)}, ` +
+    `${statistics.join(", ")}.`
+  );
 }
 
 // `kind` says how the critical difference was found: "exact", "sampled" or "approximate".

@@ -23,19 +23,25 @@ function locate(distribution, question) {
   if (isCut) return { position: values.length, t };
   const { name, text, fromT, hasDecimals, nextT } = typed;
   if (end - first === 1 && hasDecimals) {
-    const note = `Read ${text} as ${digits(fromT(values[first]))}, the only ${draws ? "sampled" : "attainable"} ${name} that rounds to it.`;
+    const note =
+      `Read ${text} as ${digits(fromT(values[first]))}, ` +
+      `the only ${draws ? "sampled" : "attainable"} ${name} that rounds to it.`;
     return { position: first, t: values[first], notes: [note] };
   }
   const mayBeCutShort = position < reaching(nextT);
   if (draws || end > first || mayBeCutShort || position === values.length) return literal;
-  const warning = `Data without ties cannot give ${name} = ${text} at K=${k}, B=${b}. This is the literal P(${name} ≥ ${text}); if the data have ties, paste them.`;
+  const warning =
+    `Data without ties cannot give ${name} = ${text} at K=${k}, B=${b}. ` +
+    `This is the literal P(${name} ≥ ${text}); if the data have ties, paste them.`;
   return { ...literal, warnings: [warning] };
 }
 
 function spanRemarks({ tails, draws, pvalue }, typed, first, end, isCut, isAttainable) {
   const [low, high] = [end - 1, first].map((position) => pvalue(position).text);
   const span = isCut ? `up to ${high}` : `from ${draws ? "about " : ""}${low} to ${high}`;
-  let note = `Several sets of rank sums round to these mean ranks, with p ${span}. This is the largest; give more digits to narrow it.`;
+  let note =
+    `Several sets of rank sums round to these mean ranks, with p ${span}. ` +
+    `This is the largest; give more digits to narrow it.`;
   if (typed) {
     const several = draws ? "Several" : `${isCut ? "At least " : ""}${grouped(end - first)} attainable`;
     const taken = isAttainable

@@ -108,7 +108,8 @@ function questionOfSums(field, sums, b) {
   const question = { k, b, t: untiedT(sums, b), sums };
   if (!hasTies) return { ...question, notes: [NO_TIES] };
   const warning =
-    "Rank sums with halves show that the data had ties. This answer is from the distribution without ties, so it is only a guide. For the exact one, paste the data themselves.";
+    "Rank sums with halves show that the data had ties. " +
+    "This answer is from the distribution without ties, so it is only a guide. For the exact one, paste the data themselves.";
   return { ...question, isGuide: true, warnings: [warning] };
 }
 

@@ -94,7 +94,8 @@ function showDifferences(answer) {
   const notes = [
     difference === Infinity
       ? "The blocks are too few for any pair to differ at this level, so a shared letter says nothing."
-      : `Two treatments differ if their rank sums are at least ${difference} apart (${source}). Those that share a letter were not found to differ.`,
+      : `Two treatments differ if their rank sums are at least ${difference} apart (${source}). ` +
+        `Those that share a letter were not found to differ.`,
   ];
   if (question.ranks) notes.push("Rank 1 is the lowest value.");
   const unsettled = unsettledPairs(question, difference);

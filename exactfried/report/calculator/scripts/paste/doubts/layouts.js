@@ -1,7 +1,8 @@
 // Doubts about layouts that ticks cannot mend.
 
 const WIDE_LAYOUT =
-  "Lay the table out with one row for each block and one column for each treatment, as a pivot table does, and paste it again. The command exactfried test reads other layouts.";
+  "Lay the table out with one row for each block and one column for each treatment, " +
+  "as a pivot table does, and paste it again. The command exactfried test reads other layouts.";
 const MOST_FACTORS = 12;
 
 // Two columns name the block and the treatment if each pair of their values comes once, or equally often.
@@ -37,7 +38,9 @@ function comesInRuns(texts) {
 
 function longDoubt(sheet, factors) {
   const titles = listed(factors.map((column) => column.title));
-  const text = `The labels in ${titles} repeat, so this looks like a long table, with several rows for each block. ${WIDE_LAYOUT}`;
+  const text =
+    `The labels in ${titles} repeat, so this looks like a long table, ` +
+    `with several rows for each block. ${WIDE_LAYOUT}`;
   const treatments = sheet.ticked("column").filter((column) => !factors.includes(column));
   // With several columns of values, one of the two may split the table into groups, such as sessions.
   const groups =
@@ -72,7 +75,9 @@ function repeatedLabels(sheet) {
   const column = best(labels, (one) => distinct(one.texts).length);
   const repeated = column.texts.find((text, i) => column.texts.indexOf(text) < i);
   const fault = repeated ? `${quoted(repeated)} labels more than one row` : "Several rows have no label";
-  const text = `${fault} in ${column.title}, so a block may have several rows. If it does, untick or average them. ${WIDE_LAYOUT}`;
+  const text =
+    `${fault} in ${column.title}, so a block may have several rows. ` +
+    `If it does, untick or average them. ${WIDE_LAYOUT}`;
   const groups = labels.filter((other) => other !== column && distinct(other.texts).length > 1).slice(0, 1);
   const choices =
     sheet.ticked("column").length > 2 ? groups.flatMap((factor) => groupChoices(sheet, factor)) : [];

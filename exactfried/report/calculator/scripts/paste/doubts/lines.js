@@ -116,6 +116,8 @@ function crossedNames(sheet) {
       ? []
       : levels.map((level) => only(`Only ${quoted(level)}`, (j) => parts[j][side] === level)),
   );
-  const text = `The names cross ${listed(sides[0], 3)} with ${listed(sides[1], 3)}, so they may hold more than one measure. Only one should be ranked.`;
+  const text =
+    `The names cross ${listed(sides[0], 3)} with ${listed(sides[1], 3)}, ` +
+    `so they may hold more than one measure. Only one should be ranked.`;
   return { key: "crossed names", text, lines, choices: [...choices, keepAll] };
 }
