@@ -7,8 +7,9 @@ from typing import TypeAlias
 
 from exactfried.core.critical import CriticalValue
 from exactfried.core.design import Design
-from exactfried.engine.cost.recipes import Need
+from exactfried.null.distribution import NullDistribution
 from exactfried.null.grid import NullGrid
+from exactfried.null.questions import Question
 from exactfried.null.settings import Settings
 from exactfried.report.tables.values import size_text, value_text
 from exactfried.statistics.complete import CompleteStatistic
@@ -20,6 +21,7 @@ from exactfried.statistics.ranges import Range
 Cell: TypeAlias = tuple[float, str] | None  # a critical value and its size, unless no test can reject
 
 _KINDS: dict[str, type[CompleteStatistic]] = {"range": Range, "control": Control, "pair": Pair, "page": Page}
+_CHEAP_WORK = 0.25  # for one design; a page has hundreds
 
 
 def other_criticals(
@@ -28,27 +30,19 @@ def other_criticals(
     """By design and statistic, a cell for each level. Only what is stored or quick to compute is there."""
     found: dict[Design, dict[str, list[Cell]]] = defaultdict(dict)
     for name, kind in _KINDS.items():
-        at_hand = _at_hand(kind, settings, designs, levels)
+        at_hand = {
+            k: [b for b in bs if _is_at_hand(kind.untied(Design(k, b)), settings, levels)]
+            for k, bs in designs.items()
+        }
         for critical in NullGrid(kind, at_hand, settings).critical(levels, "conservative"):
             found[critical.design].setdefault(name, []).append(_cell(kind, critical))
     return found
 
 
-def _at_hand(
-    kind: type[CompleteStatistic],
-    settings: Settings,
-    designs: Mapping[int, Sequence[int]],
-    levels: Sequence[Fraction],
-) -> dict[int, list[int]]:
-    grid, supply = NullGrid(kind, designs, settings), settings.supply
-    lacking = [
-        one
-        for one in grid.statistics
-        if not supply.stored_criticals(one, levels, "conservative", cached=False)
-    ]
-    cheap = grid.within_allowance(lacking, Need.at_levels(levels, kind.tally))
-    dear = {one.design for one in lacking} - {one.design for one in cheap}
-    return {k: [b for b in bs if Design(k, b) not in dear] for k, bs in designs.items()}
+def _is_at_hand(statistic: CompleteStatistic, settings: Settings, levels: Sequence[Fraction]) -> bool:
+    if settings.supply.stored_criticals(statistic, levels, "conservative", cached=False):
+        return True
+    return NullDistribution(statistic, settings).cost(Question(levels=levels)).work <= _CHEAP_WORK
 
 
 def _cell(kind: type[CompleteStatistic], critical: CriticalValue) -> Cell:
