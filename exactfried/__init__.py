@@ -8,8 +8,9 @@ Fraction(541, 14400)
 TYPE_CHECKING = False  # as in `typing`, which takes a while to import
 if TYPE_CHECKING:
     from exactfried.api.laws import approximation_errors, distribution, write_report
-    from exactfried.api.lookups import critical_values, pvalue
+    from exactfried.api.lookups import critical_values
     from exactfried.api.planning import power, sample_size
+    from exactfried.api.pvalues import pvalue
     from exactfried.api.stacks import friedman_tests
     from exactfried.api.testing import friedman_test
     from exactfried.core.exceptions import ExactfriedWarning, InputError, OutOfReachError
@@ -30,7 +31,15 @@ __all__ = [
     "sample_size",
     "write_report",
 ]
-_HOMES = ("core.exceptions", "api.laws", "api.lookups", "api.planning", "api.stacks", "api.testing")
+_HOMES = (
+    "core.exceptions",
+    "api.pvalues",
+    "api.laws",
+    "api.lookups",
+    "api.planning",
+    "api.stacks",
+    "api.testing",
+)
 
 if not TYPE_CHECKING:
 

@@ -64,7 +64,7 @@ def test_approximation_errors_take_the_range_and_designs_that_are_left_out():
     ("call", "words"),
     [
         (lambda: exactfried.pvalue(8.8, 5), "Give `t`, `k` and `b`"),
-        (lambda: exactfried.pvalue([1, 2], 5, 3), "must be a number"),
+        (lambda: exactfried.pvalue([1, "x"], 5, 3), "must be a number"),
         (lambda: exactfried.pvalue(8.8, 5, 3, statistic="median"), "Unknown statistic"),
         (lambda: exactfried.pvalue(rank_sums=7, b=3), "for each treatment"),
         (lambda: exactfried.critical_values(3, 4, 5), "between 0 and 1"),

@@ -18,8 +18,8 @@ RESPELLED["power takes: b"] = "power takes: b = None"
 RESPELLED["distribution requires: ['k', 'b']"] = "distribution requires: []"
 RESPELLED["exactfried dist requires: ['-b', '-k']"] = "exactfried dist requires: []"
 RESPELLED |= {f"distribution takes: {name}": f"distribution takes: {name} = None" for name in "kb"}
-# Rank sums can stand in for the statistic and K, and the designs with tables for those that are named.
-RESPELLED["exactfried pvalue requires: ['-b', '-k', 'value']"] = "exactfried pvalue requires: ['-b']"
+# A file can stand in for the statistic, K and B, and the designs with tables for those that are named.
+RESPELLED["exactfried pvalue requires: ['-b', '-k', 'value']"] = "exactfried pvalue requires: []"
 RESPELLED["approximation_errors requires: ['k', 'b']"] = "approximation_errors requires: []"
 RESPELLED |= {f"approximation_errors takes: {n}": f"approximation_errors takes: {n} = None" for n in "kb"}
 

@@ -10,7 +10,7 @@ from exactfried.cli.options import Missing, option
 from exactfried.core.exceptions import InputError
 
 if TYPE_CHECKING:
-    from exactfried.data.options import MissingPolicy
+    from exactfried.data.options import Dialect, MissingPolicy
     from exactfried.data.table import Table, UnreadGroup
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -73,6 +73,17 @@ class ReadOptions:
     decimal: Annotated[str | None, _named("The decimal mark: . or ,", "CHAR")] = None
     encoding: Annotated[str | None, _named("The text encoding, such as cp1250.")] = None
 
+    def dialect(self) -> "Dialect":
+        from exactfried.data.options import Dialect, split_names
+
+        delimiter = _DELIMITER_NAMES.get(self.delimiter or "", self.delimiter)
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+            raise InputError("--delimiter takes one character other than a quotation mark, or tab or space.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError('--decimal takes "." or ",".')
+        words = split_names(self.order or "")
+        return Dialect(self.sheet, self.encoding, delimiter, self.decimal, self.header, self.na or (), words)
+
     def read(self, file: str) -> "Table":
         """One table without holes."""
         from exactfried.data.table import Table
@@ -100,17 +111,8 @@ class ReadOptions:
     ) -> list["Table | UnreadGroup"]:
         from exactfried.cli.asking import Asker
         from exactfried.data.files import read_file
-        from exactfried.data.options import Dialect, Layout, split_names
+        from exactfried.data.options import Layout
 
-        delimiter = _DELIMITER_NAMES.get(self.delimiter or "", self.delimiter)
-        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-            raise InputError("--delimiter takes one character other than a quotation mark, or tab or space.")
-        if self.decimal not in (None, ".", ","):
-            raise InputError('--decimal takes "." or ",".')
-        words = split_names(self.order or "")
-        dialect = Dialect(
-            self.sheet, self.encoding, delimiter, self.decimal, self.header, self.na or (), words
-        )
         layout = Layout(
             block=self.block or None,
             treatment=self.treatment or None,
@@ -126,4 +128,4 @@ class ReadOptions:
             best=best,
             is_pilot=is_pilot,
         )
-        return read_file(file, dialect, layout, Asker(context))
+        return read_file(file, self.dialect(), layout, Asker(context))

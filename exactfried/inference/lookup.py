@@ -1,15 +1,16 @@
-"""The p-value of a statistic that was typed, and so may have been rounded."""
+"""The p-value of what a paper prints: a statistic, rank sums or mean ranks, which may have been rounded."""
 
 import contextlib
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.law import Law
 from exactfried.core.pvalue import PValue
+from exactfried.core.rank_sums import RankSums
 from exactfried.core.typed import Reading, Typed, read_among
 from exactfried.null.distribution import NullDistribution
 from exactfried.null.questions import Answer, Question
@@ -17,8 +18,14 @@ from exactfried.null.settings import Settings
 from exactfried.statistics import reading as readings
 from exactfried.statistics.base import Multiple
 from exactfried.statistics.complete import CompleteStatistic
+from exactfried.statistics.printed_sums import multiples_allowed
 
-_USUAL_LEVELS = (0.05, 0.01)
+USUAL_LEVELS = (0.05, 0.01)
+NO_TIES = "This assumes that no block has ties. With ties, test the data themselves."
+_HAD_TIES = (
+    "Rank sums with halves show that the data had ties. This p-value is for data without ties, so it is "
+    "only a guide."
+)
 _MOST_LISTED = 1000  # of the values that round to what was typed; of more, only the ends matter
 
 
@@ -28,29 +35,103 @@ class Lookup(NamedTuple):
     pvalue: PValue
     pvalue_range: tuple[float, float] | None = None  # where several values round to the typed one
     asides: Sequence[str] = ()  # those notes that do not bear on the p-value itself
+    law: Law | None = None  # the exact distribution, if the p-value comes from one
+    sums: RankSums | None = None
 
     @property
     def value(self) -> float:
         return float(self.statistic.shown(self.t))
 
+    @property
+    def doubts(self) -> list[str]:
+        """What a program is warned of. An exact answer's notes say how it was read, and what was not used."""
+        notes = self.pvalue.notes if self.pvalue.method == "exact" else ()
+        return [one for one in dict.fromkeys((*notes, *self.pvalue.warnings)) if one not in self.asides]
 
-def look_up(statistic: CompleteStatistic, typed: Typed, settings: Settings) -> Lookup:
-    null = NullDistribution(statistic, settings)
-    rounding = readings.multiples_between(statistic, typed.low, typed.high)
-    likely = _likely_multiple(statistic, typed, rounding, settings)
-    answer = null.answer(Question([likely, *rounding[:1], *rounding[-1:]]))
-    if answer.law and _cannot_tell(statistic, answer.law, typed):
-        answer = answer._replace(law=null.exact.law(Question([rounding[-1]])))
-    if answer.law:
-        found = _in_law(statistic, typed, answer, answer.law)
-    else:
-        found = _without_law(statistic, typed, answer, rounding, likely)
+    def remarking(self, *asides: str) -> "Lookup":
+        return self._replace(pvalue=self.pvalue.noting(*asides), asides=(*self.asides, *asides))
+
+    def doubting(self, doubt: str) -> "Lookup":
+        return self._replace(pvalue=self.pvalue.warning(doubt))
+
+
+class Lookups:
+    """Of one statistic at one design. They share its distribution."""
+
+    def __init__(self, statistic: CompleteStatistic, settings: Settings) -> None:
+        self.statistic, self.settings = statistic, settings
+        self._null = NullDistribution(statistic, settings)
+
+    def of_typed(self, given: Any) -> Lookup:
+        statistic, typed = self.statistic, readings.read_typed(self.statistic, given)
+        rounding = readings.multiples_between(statistic, typed.low, typed.high)
+        likely = _likely_multiple(statistic, typed, rounding, self.settings)
+        answer = self._null.answer(Question([likely, *rounding[:1], *rounding[-1:]]))
+        if answer.law and _cannot_tell(statistic, answer.law, typed):
+            answer = answer._replace(law=self._null.exact.law(Question([rounding[-1]])))
+        if answer.law:
+            found = _in_law(statistic, typed, answer, answer.law)._replace(law=answer.law)
+        else:
+            found = _without_law(statistic, typed, answer, rounding, likely)
+        found = _doubting_range(found, f"The values that round to {typed.text} have")
+        if self.settings.method in statistic.formula_names:  # A formula takes a statistic corrected for ties.
+            return found.remarking(*_formula_notes(found, typed))
+        speaks_of_ties = readings.impossible_note(statistic, typed) in found.pvalue.notes
+        return found if speaks_of_ties else found.remarking(NO_TIES)
+
+    def of_sums(self, sums: RankSums) -> Lookup:
+        """Where rounded mean ranks leave the sums open, the p-value is the largest that they allow."""
+        least, most = multiples_allowed(self.statistic, sums)
+        answer = self._null.answer(Question([least, most]))
+        found = Lookup(self.statistic, float(least * self.statistic.unit), answer.tail(least), sums=sums)
+        if not sums.is_settled:
+            found = _doubting_range(_with_open_sums(found, sums, answer, most), "These mean ranks allow")
+        if sums.has_ties:
+            return found._replace(pvalue=found.pvalue.noting(_HAD_TIES).warning(_HAD_TIES))
+        return found.remarking(NO_TIES)
+
+
+def _doubting_range(found: Lookup, subject: str) -> Lookup:
     low, high = found.pvalue_range or (0, 0)
-    if spanned := [level for level in _USUAL_LEVELS if low <= level < high]:
-        levels = " and ".join(map(str, spanned))
-        doubt = f"The values that round to {typed.text} have p on both sides of {levels}."
-        return found._replace(pvalue=found.pvalue.warning(doubt))
+    if spanned := [level for level in USUAL_LEVELS if low <= level < high]:
+        return found.doubting(f"{subject} p on both sides of {' and '.join(map(str, spanned))}.")
     return found
+
+
+def _formula_notes(found: Lookup, typed: Typed) -> list[str]:
+    """Someone who names an F formula may well have typed its F, and not T."""
+    statistic, name = found.statistic, found.pvalue.method
+    formula, design = statistic.formula(name), statistic.design
+    t = statistic.other_scales(found.t)["t"]
+    if t is None or formula.undefined(design) or len(degrees := formula.degrees_of_freedom(design)) < 2:
+        return []
+    f = np.inf if formula.undefined(design, t) else formula.statistic(design, t)
+    both = f"T = {t:.6g} gives F({degrees[0]:.6g}, {degrees[1]:.6g}) = {f:.4g}."
+    return [
+        f"{both} If {typed.text} is Iman–Davenport's F, add `--statistic f`." if t == found.value else both
+    ]
+
+
+def _with_open_sums(found: Lookup, sums: RankSums, answer: Answer, most: Multiple) -> Lookup:
+    try:
+        least = answer.tail(most)
+    except OutOfReachError:
+        least = PValue(answer.method, np.nan, np.nan)
+    count = "Many" if sums.sets is None else f"{len(sums.sets):,}"
+    opening = f"{count} sets of rank sums round to these mean ranks"
+    if least.log_pvalue == found.pvalue.log_pvalue or np.isnan(found.pvalue.pvalue):
+        return found.remarking(f"{opening}, and all give this answer.")
+    span, pvalue_range = _span(least, found.pvalue)
+    taken = "Those are bounds, and this is the upper" if sums.sets is None else "This is the largest"
+    note = f"{opening}, with p {span}. {taken}, at the least {found.statistic.symbol}."
+    return found._replace(pvalue=found.pvalue.noting(note), pvalue_range=pvalue_range)
+
+
+def _span(least: PValue, most: PValue) -> tuple[str, tuple[float, float]]:
+    """In words and in numbers."""
+    if least.is_bound or np.isnan(least.pvalue):
+        return f"up to {most.text()}", (0.0, most.pvalue)
+    return f"from {least.text()} to {most.text()}", (least.pvalue, most.pvalue)
 
 
 def _likely_multiple(
@@ -104,9 +185,9 @@ def _without_law(
     is_exact = answer.method == "exact"
     if reading.rounded and answer.method not in statistic.formula_names:
         multiple = multiples[reading.position]
-        note = readings.rounded_note(statistic, typed, multiple, is_exact)
+        notes = [] if typed.is_computed else [readings.rounded_note(statistic, typed, multiple, is_exact)]
         # No possible value lies between the first that rounds to the text and this one.
-        return Lookup(statistic, float(multiple * statistic.unit), answer.tail(rounding[0]).noting(note))
+        return Lookup(statistic, float(multiple * statistic.unit), answer.tail(rounding[0]).noting(*notes))
     found = Lookup(statistic, typed.value, answer.tail(likely))
     if reading.impossible and answer.method not in statistic.formula_names:
         note = readings.impossible_note(statistic, typed)
@@ -124,11 +205,10 @@ def _with_range(found: Lookup, typed: Typed, reading: Reading, count: str, ends:
     least, most = ends
     if np.isnan(most.pvalue) or least.log_pvalue == most.log_pvalue:
         return found
-    is_open = least.is_bound or np.isnan(least.pvalue)
-    span = f"up to {most.text()}" if is_open else f"from {least.text()} to {most.text()}"
+    span, pvalue_range = _span(least, most)
     note = readings.several_note(found.statistic, typed, reading, count, span)
     return found._replace(
         asides=[note] if reading.attainable else [],
         pvalue=found.pvalue.noting(note),
-        pvalue_range=(0.0 if is_open else least.pvalue, most.pvalue),
+        pvalue_range=pvalue_range,
     )

@@ -11,7 +11,6 @@ import numpy as np
 
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.design import Design, statistics_of
-from exactfried.core.exceptions import InputError
 from exactfried.core.law import IntegerLaw
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.engine.scores import Tally
@@ -74,14 +73,6 @@ class CompleteStatistic(Statistic):
         return statistic, statistic.multiple_of(ranks.sums)
 
     @classmethod
-    def of_rank_sums(cls, design: Design, sums: Sequence[int]) -> tuple[Self, int]:
-        """The same for blocks without ties, given the treatments' rank sums."""
-        statistic = cls.untied(design)
-        if not statistic.given.is_plain:
-            raise InputError(f"Rank sums do not determine {cls.subject}. Give its value.")
-        return statistic, statistic.multiple_of([total * (-2 if cls.is_mirrored else 2) for total in sums])
-
-    @classmethod
     def special_case(cls, values: Array) -> SpecialCase | None:
         """Of the test on these blocks × treatments."""
         own, is_two = vars(cls), values.shape[1] == 2
@@ -113,6 +104,10 @@ class CompleteStatistic(Statistic):
         """For one table's sums of the given scores, in Python's integers, which cannot overflow."""
         steps = [(total - sums[0]) // self.given.step for total in sums]
         return int(self.multiples(np.array([steps], object))[0])
+
+    def multiples_within(self, lows: Array, highs: Array) -> tuple[Multiple, Multiple]:
+        """Bounds on the multiple, where the score sums, in steps, add up to 0 and lie between these."""
+        return self.least, self.largest
 
     @property
     def least(self) -> int:

@@ -7,6 +7,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
+import numpy as np
+
 from exactfried.core.design import Design
 from exactfried.core.pvalue import PValue
 from exactfried.engine.convolution import difference_counts, upper_tail
@@ -14,7 +16,7 @@ from exactfried.statistics.base import Multiple
 from exactfried.statistics.complete import CompleteStatistic
 
 if TYPE_CHECKING:
-    from exactfried.core.arrays import Floats
+    from exactfried.core.arrays import Array, Floats
 
 _MOST_PAIRED_CELLS = 10**7
 
@@ -32,6 +34,12 @@ class Difference(CompleteStatistic):
     @property
     def is_fixed(self) -> bool:
         return self.given.varied == 0
+
+    def multiples_within(self, lows: Array, highs: Array) -> tuple[Multiple, Multiple]:
+        """It is the largest lead among some ordered pairs: those for which a lead of 2 counts as 2."""
+        each = np.eye(self.design.k, dtype=np.int8)
+        first, second = np.nonzero([self.multiples(one - each) == 2 for one in each])
+        return (lows[first] - highs[second]).max(), (highs[first] - lows[second]).max()
 
     @property
     def unit(self) -> Fraction:

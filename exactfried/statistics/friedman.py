@@ -59,6 +59,10 @@ class Friedman(CompleteStatistic):
     def multiples(self, sums: Array) -> Array:
         return np.asarray(self.design.k * (sums**2).sum(axis=1) - sums.sum(axis=1) ** 2)
 
+    def multiples_within(self, lows: Array, highs: Array) -> tuple[Multiple, Multiple]:
+        nearest, farthest = np.clip(0, lows, highs), np.maximum(-lows, highs)
+        return self.design.k * (nearest**2).sum(), self.design.k * (farthest**2).sum()
+
     @cached_property
     def unit(self) -> Fraction:
         k, given = self.design.k, self.given

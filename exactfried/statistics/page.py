@@ -49,6 +49,11 @@ class Page(CompleteStatistic):
     def multiples(self, sums: Array) -> Array:
         return np.asarray(sums @ centred_places(self.design.k).astype(sums.dtype))
 
+    def multiples_within(self, lows: Array, highs: Array) -> tuple[Multiple, Multiple]:
+        is_late = centred_places(self.design.k) > 0
+        least, most = self.multiples(np.where(is_late, [lows, highs], [highs, lows]))
+        return least, most
+
     @property
     def unit(self) -> Fraction:
         return Fraction(self.given.step, 4)

@@ -8,20 +8,30 @@ from exactfried.core.exceptions import InputError
 from exactfried.core.law import Law
 from exactfried.core.probability import probability_text, statistic_text
 from exactfried.core.typed import Reading, Typed, parse_typed, tolerance
+from exactfried.core.words import shortened
 from exactfried.statistics.complete import CompleteStatistic
 
 
 def read_typed(statistic: CompleteStatistic, given: Any) -> Typed:
     """A number or a text that lies in the statistic's range, or is rounded from one of its ends."""
-    typed, design = parse_typed(given, statistic.natural), statistic.design
-    both = (statistic, statistic.untied(design)) if statistic.given.has_ties else (statistic,)
-    least, most = min(one.least * one.unit for one in both), max(one.largest * one.unit for one in both)
-    if typed.high < least - tolerance(float(least)) or typed.low > most + tolerance(float(most)):
+    typed, (least, most) = parse_typed(given, statistic.natural), _ends(statistic)
+    if lies_outside(statistic, typed):
         low, high = (f"{float(statistic.shown(end)):.15g}" for end in (least, most))
         raise InputError(
-            f"{statistic.symbol} must lie between {low} and {high} for {design}, not {typed.text}."
+            f"{statistic.symbol} must lie between {low} and {high} for {statistic.design}, "
+            f"not {shortened(typed.text)}."
         )
     return typed._replace(value=min(max(typed.value, float(least)), float(most)))
+
+
+def lies_outside(statistic: CompleteStatistic, typed: Typed) -> Any:
+    least, most = map(float, _ends(statistic))
+    return (typed.high < least - tolerance(least)) | (typed.low > most + tolerance(most))
+
+
+def _ends(statistic: CompleteStatistic) -> tuple[Fraction, Fraction]:
+    both = (statistic, statistic.untied(statistic.design)) if statistic.given.has_ties else (statistic,)
+    return min(one.least * one.unit for one in both), max(one.largest * one.unit for one in both)
 
 
 def multiples_between(statistic: CompleteStatistic, low: float, high: float) -> range:
@@ -67,7 +77,8 @@ def impossible_note(statistic: CompleteStatistic, typed: Typed) -> str:
 def unattained_notes(statistic: CompleteStatistic, law: Law, typed: Typed, reading: Reading) -> list[str]:
     """What to tell someone whose statistic is not exactly one of this law's values."""
     if reading.rounded:
-        return [rounded_note(statistic, typed, int(law.multiples[reading.position]))]
+        multiple = int(law.multiples[reading.position])
+        return [] if typed.is_computed else [rounded_note(statistic, typed, multiple)]
     if reading.candidates and not reading.attainable:
         return [several_note(statistic, typed, reading, *several_in(statistic, law, typed, reading))]
     is_within = reading.position < len(law.multiples) or law.complete

@@ -7,10 +7,9 @@ import pytest
 from benchmarks.laws import exact_law
 from exactfried.core.design import Design
 from exactfried.core.pvalue import PValue
-from exactfried.inference.lookup import look_up
+from exactfried.inference.lookup import NO_TIES, Lookups
 from exactfried.null.settings import Settings
 from exactfried.statistics.friedman import Friedman
-from exactfried.statistics.reading import read_typed
 from exactfried.tables.store import Store
 
 DESIGN = Design(3, 30)
@@ -22,7 +21,7 @@ def read_in_law_up_to(last, typed):
     law.multiples, law.complete = law.multiples[:end], end == len(law.multiples)
     statistic = Friedman.untied(DESIGN)
     with mock.patch.object(Store, "law", return_value=law):
-        return look_up(statistic, read_typed(statistic, typed), Settings(Store()))
+        return Lookups(statistic, Settings(Store())).of_typed(typed)
 
 
 def test_a_law_that_ends_among_the_values_that_round_alike_does_not_claim_to_list_them():
@@ -36,7 +35,7 @@ def test_a_law_that_ends_among_the_values_that_round_alike_does_not_claim_to_lis
 def test_a_law_that_ends_there_cannot_name_the_only_such_value():
     assert "only attainable" in read_in_law_up_to(60, "4.3").pvalue.notes[0]
     cut = read_in_law_up_to(4.3, "4.3").pvalue
-    assert cut.is_bound and not cut.notes
+    assert cut.is_bound and cut.notes == (NO_TIES,)
     assert not read_in_law_up_to(4.3, "64/15").pvalue.is_bound
 
 

@@ -1,0 +1,103 @@
+"""The p-values of many statistics. Each gets the answer of its own look-up, but a law serves all at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.law import Law
+from exactfried.core.pvalue import PValue
+from exactfried.core.typed import Typed, first_beyond, parse_numbers, read_all
+from exactfried.inference.lookup import USUAL_LEVELS, Lookup, Lookups
+from exactfried.statistics.reading import lies_outside, read_typed
+
+
+class Answers(NamedTuple):
+    """For the statistics of one design."""
+
+    t: Floats
+    ranges: Floats  # a row of the least and the largest p for each; NaN where rounding leaves no choice
+    pvalues: list[PValue]  # the distinct ones
+    places: Ints  # of each statistic's among those
+    examples: list[tuple[Lookup, int]]  # look-ups in full, and how many each stands for in what it says
+
+
+def look_up_all(lookups: Lookups, given: Array) -> Answers:
+    """`given` is flat, and holds numbers or anything else that one look-up takes."""
+    if given.dtype.kind in "iuf":
+        distinct, back, counts = np.unique(given, return_inverse=True, return_counts=True)
+    else:
+        _, firsts, back, counts = np.unique(given.astype(str), True, True, True)
+        distinct = given[firsts]
+    work = _Work(lookups, distinct, counts)
+    work.answer_all()
+    found = work.found
+    return found._replace(t=found.t[back], ranges=found.ranges[back], places=found.places[back])
+
+
+class _Work:
+    def __init__(self, lookups: Lookups, distinct: Array, counts: Ints) -> None:
+        self._lookups, self._given, self._counts = lookups, distinct, counts
+        self._statistic, size = lookups.statistic, len(distinct)
+        self.found = Answers(np.empty(size), np.full((size, 2), np.nan), [], np.full(size, -1), [])
+        self._typed = self._read_numbers() if distinct.dtype.kind in "iuf" else None
+
+    def _read_numbers(self) -> Typed:
+        typed = parse_numbers(self._given, self._statistic.natural)
+        for place in np.flatnonzero(lies_outside(self._statistic, typed) | np.isnan(typed.value))[:1]:
+            read_typed(self._statistic, self._given[place])  # It raises, with the reason.
+        return typed
+
+    def answer_all(self) -> None:
+        """The most extreme comes first, since its law is the longest."""
+        law = None
+        for place in np.roll(np.arange(len(self._given)), 1).tolist():
+            if self.found.places[place] >= 0:
+                continue
+            one = self._lookups.of_typed(self._given[place])
+            self._keep(one, np.array([place]))
+            if self._typed is None or one.law is None:
+                continue
+            if one.law is not law:
+                law = one.law
+                self._answer_from(law, self._typed)
+            if one.pvalue.is_bound and self._lookups.settings.method == "exact":
+                self._share_bound(one, place, self._typed)
+
+    def _keep(self, one: Lookup, places: Ints) -> None:
+        found = self.found
+        found.t[places], found.places[places] = one.t, len(found.pvalues)
+        found.ranges[places] = one.pvalue_range or np.nan
+        found.pvalues.append(one.pvalue)
+        found.examples.append((one, int(self._counts[places].sum())))
+
+    def _answer_from(self, law: Law, typed: Typed) -> None:
+        """All that lie well within the law."""
+        found, values = self.found, self._statistic.naturals(law.multiples)
+        read = read_all(values, typed)
+        is_within = (first_beyond(values, typed.ceiling) < len(values)) | law.complete
+        is_new = (found.places < 0) & is_within & (read.position < len(values))
+        positions, back = np.unique(read.position[is_new], return_inverse=True)
+        found.places[is_new] = len(found.pvalues) + back
+        found.pvalues.extend(PValue.exact(law, position) for position in positions.tolist())
+        literal = np.maximum(typed.value[is_new], float(self._statistic.least * self._statistic.unit))
+        found.t[is_new] = np.where(read.attainable[is_new], values[positions][back], literal)
+        has_range = is_new & (read.stop - read.start > 1)
+        found.ranges[has_range] = law.tails[np.column_stack((read.stop - 1, read.start))[has_range]]
+        least, most = found.ranges.T
+        spans = np.any([(least <= level) & (level < most) for level in USUAL_LEVELS], axis=0)
+        is_literal = has_range & ~read.attainable
+        for is_alike in (read.rounded & ~typed.is_computed, read.impossible, spans, is_literal & ~spans):
+            if len(alike := np.flatnonzero(is_new & is_alike)):
+                example = self._lookups.of_typed(self._given[alike[0]])
+                found.examples.append((example, int(self._counts[alike].sum())))
+
+    def _share_bound(self, bound: Lookup, place: int, typed: Typed) -> None:
+        """No law within reach gets as far as this one, and so none gets farther; but the top needs no law."""
+        top = float(self._statistic.largest * self._statistic.unit)
+        farther = np.flatnonzero(
+            (self.found.places < 0) & (typed.low > typed.high[place]) & (typed.high < top)
+        )
+        if len(farther):
+            self._keep(bound, farther)
+            self.found.t[farther] = typed.value[farther]
