@@ -11,6 +11,7 @@ from exactfried import ExactfriedWarning, InputError
 from tests.support import brute_force_law, cli_json
 
 
+@pytest.mark.filterwarnings("ignore:The values that round to")
 def test_every_pvalue_of_a_small_design_is_brute_forces():
     law = brute_force_law([[1, 2, 3, 4]] * 3)
     for t in law:

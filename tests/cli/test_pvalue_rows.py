@@ -8,7 +8,13 @@ import pytest
 from tests.support import cli, cli_json
 
 # At K=3, B=3, the 216 rankings give T >= 14/3 in 42 cases and T = 6 in 6.
-ROWS = "study,K,B,statistic,alpha,pvalue\n=a,3,3,4.667,0.05,0.097\nb,3,3,9,,\nc,x,3,2,,\nd,3,3,6.00,5%,\ne,20,10,30,,\n"
+ROWS = """study,K,B,statistic,alpha,pvalue
+=a,3,3,4.667,0.05,0.097
+b,3,3,9,,
+c,x,3,2,,
+d,3,3,6.00,5%,
+e,20,10,30,,
+"""
 
 
 @pytest.fixture

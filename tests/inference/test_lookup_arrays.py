@@ -26,10 +26,13 @@ def assert_as_single_look_ups(t, k, b, **options):
             found, expected = getattr(results, name)[place], getattr(single, name)
             if expected is None:
                 assert found is None or np.isnan(found).all(), (name, single)
+            elif isinstance(expected, str | bool | Fraction):
+                assert found == expected, (name, single)
             else:
                 assert found == pytest.approx(expected, rel=1e-9, abs=1e-12), (name, single)
 
 
+@pytest.mark.filterwarnings("ignore:The values that round to")
 def test_every_attainable_value_gets_brute_forces_tail():
     law = brute_force_law([[1, 2, 3, 4]] * 3)
     tails = [sum(p for value, p in law.items() if value >= t) for t in law]

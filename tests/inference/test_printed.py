@@ -124,6 +124,7 @@ def test_a_look_up_says_what_it_assumes():
     assert "add `--statistic f`" not in cli("pvalue -k 4 -b 14 3.69 --method FR --statistic f").out
 
 
+@pytest.mark.filterwarnings("ignore:The values that round to")
 def test_a_float32_is_read_at_its_own_precision():
     law = brute_force_law([[1, 2, 3, 4]] * 3)
     for t in law:
