@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +16,7 @@ from exactfried.core.words import quoted
 # SciPy computes 8.8 as 8.799999999999997, and 0 as ±1e-14.
 _MATCH = 1e-9
 _MOST_DECIMALS = 15  # Any more lie well within a match.
+_LARGEST = 10**308
 
 
 class Typed(NamedTuple):
@@ -63,7 +63,7 @@ def parse_typed(given: Any, natural: Callable[[Any], Any] = float) -> Typed:
     """Read a number, or text such as 4.667 or 14/3. `natural` takes it to the scale of the formulas."""
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given[()]
-    if isinstance(given, int | Fraction) and abs(given) > sys.float_info.max:
+    if isinstance(given, int | Fraction) and not -_LARGEST < given < _LARGEST:
         raise InputError("The statistic is too large a number.")
     text = str(given).strip()
     if isinstance(given, numbers.Real):

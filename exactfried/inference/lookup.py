@@ -192,6 +192,8 @@ def _without_law(
     if reading.impossible and answer.method not in statistic.formula_names:
         note = readings.impossible_note(statistic, typed)
         return found._replace(pvalue=found.pvalue.noting(note).warning(note))
+    if is_exact and likely == statistic.largest:  # It is free, and the tails just below are the costliest.
+        return found
     with contextlib.suppress(OutOfReachError):  # The p-value itself may have needed no distribution.
         if reading.candidates:
             count = "Many" if is_long else f"{len(reading.candidates):,} possible"

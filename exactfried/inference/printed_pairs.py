@@ -3,39 +3,32 @@
 import itertools
 import math
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
-from exactfried.core.arrays import Array, Ints
+from exactfried.core.arrays import Ints
 from exactfried.core.exceptions import InputError
 from exactfried.core.rank_sums import RankSums
-from exactfried.data.table import MOST_BLOCKS, MOST_TREATMENTS, find_name
+from exactfried.data.table import MOST_TREATMENTS, find_name
 from exactfried.inference.pairwise import ranges, rank_sums
-from exactfried.inference.pairwise.comparison import Family, Findings
-from exactfried.inference.pairwise.posthoc import Request
+from exactfried.inference.pairwise.comparison import Family, Findings, Verdicts
+from exactfried.inference.pairwise.posthoc import Request, corrected
 from exactfried.inference.printed_verdicts import PrintedPair, PrintedPairs
 from exactfried.null.settings import Settings
-from exactfried.statistics.given import GivenBlocks
 from exactfried.statistics.ranks import Ranks
 
 _TESTS = {"holm": rank_sums, "range": ranges}
-
-
-class _Untied(Ranks):
-    """Blocks without ties, whose scores are not known."""
-
-    @cached_property
-    def given(self) -> GivenBlocks:
-        return GivenBlocks.untied(self.design)
+_MOST_CELLS = 10**7
 
 
 class _Family(Family):
-    """Its `values` are the pairs' distances."""
+    """Its ranks are any without ties, which give the null distribution. The distances are the paper's."""
+
+    distances: Ints
 
     @property
     def differences(self) -> Ints:
-        return self.values
+        return self.distances
 
 
 def compare_sums(sums: RankSums, request: Request, alpha: Fraction, settings: Settings) -> PrintedPairs:
@@ -43,27 +36,27 @@ def compare_sums(sums: RankSums, request: Request, alpha: Fraction, settings: Se
     design, names = sums.design, sums.names
     if request.test not in _TESTS:
         raise InputError(f"The test {request.test} needs the data. Rank sums allow holm and range.")
-    if design.k > MOST_TREATMENTS or design.b > MOST_BLOCKS:
+    if design.k > MOST_TREATMENTS or design.k * design.b > _MOST_CELLS:
         raise InputError(
-            f"Pairs are tested for up to {MOST_TREATMENTS:,} treatments and {MOST_BLOCKS:,} blocks."
+            f"Pairs are tested for K up to {MOST_TREATMENTS:,}, and K × B up to {_MOST_CELLS:,}."
         )
     if request.control is None:
         pairs = np.array(list(itertools.combinations(range(design.k), 2)))
     else:
         control = find_name(names, request.control, "treatment")
         pairs = np.array([(place, control) for place in range(design.k) if place != control])
-    ranks = _Untied(np.broadcast_to(0, (design.b, design.k)))
+    ranks = Ranks(np.tile(np.arange(1 - design.k, design.k, 2), (design.b, 1)))
 
-    def findings(doubled: Array) -> Findings:
-        distances = np.abs(doubled) + doubled % 2  # Without ties, reaching 16.5 means reaching 17.
-        family = _Family(distances, ranks, pairs, request.control is not None, alpha)
+    def tested(doubled: Ints) -> tuple[Findings, Verdicts]:
+        family = _Family(ranks.scores, ranks, pairs, request.control is not None, request.sides, alpha)
+        family.distances = np.abs(doubled) + doubled % 2  # Without ties, reaching 16.5 means reaching 17.
         found: Findings = _TESTS[request.test].findings(family, settings)
-        return found
+        return found, found.verdicts or corrected(found, request, alpha)
 
     lows, highs = _differences(sums, pairs)
     nearest = np.clip(0, lows, highs)
-    found = findings(nearest)
-    may_differ = found.differ if sums.is_settled else findings(np.maximum(highs, -lows)).differ
+    found, judged = tested(nearest)
+    may_differ = judged.differ if sums.is_settled else tested(np.maximum(highs, -lows))[1].differ
     methods = found.details.get("method", ["exact"] * len(pairs))
     bounds = found.details.get("is_bound", [False] * len(pairs))
     verdicts = [
@@ -73,9 +66,9 @@ def compare_sums(sums: RankSums, request: Request, alpha: Fraction, settings: Se
             difference=float(nearest[place] / 2),
             pvalue=math.exp(found.log_pvalues[place]),
             log_pvalue=float(found.log_pvalues[place]),
-            adjusted_pvalue=math.exp(found.log_adjusted_pvalues[place]),
-            log_adjusted_pvalue=float(found.log_adjusted_pvalues[place]),
-            differs=bool(found.differ[place]) if found.differ[place] or not may_differ[place] else None,
+            adjusted_pvalue=math.exp(judged.log_adjusted_pvalues[place]),
+            log_adjusted_pvalue=float(judged.log_adjusted_pvalues[place]),
+            differs=bool(judged.differ[place]) if judged.differ[place] or not may_differ[place] else None,
             method=methods[place],
             is_bound=bounds[place],
         )
@@ -89,7 +82,7 @@ def compare_sums(sums: RankSums, request: Request, alpha: Fraction, settings: Se
             "Without ties every difference is whole, so one with a half counts as the next whole one."
         )
     named = None if request.control is None else verdicts[0].second
-    return PrintedPairs(request.test, float(alpha), named, verdicts, found.critical_difference, notes)
+    return PrintedPairs(request.test, float(alpha), named, verdicts, judged.critical_difference, notes)
 
 
 def _differences(sums: RankSums, pairs: Ints) -> tuple[Ints, Ints]:

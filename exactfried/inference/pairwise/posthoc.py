@@ -157,7 +157,7 @@ def summed_up(
 ) -> Posthoc:
     """`differences` are of each pair's rank sums."""
     names, upward = table.treatments, _upward(table)
-    verdicts = found.verdicts or _corrected(found, request, alpha)
+    verdicts = found.verdicts or corrected(found, request, alpha)
     leads = upward * differences if found.leads is None else found.leads
     first_ranks, second_ranks = upward * np.array(mean_ranks)[pairs.T]
     higher = [
@@ -179,7 +179,7 @@ def summed_up(
     return Posthoc(request.test, control, alternative, comparisons, letters, critical, notes, warnings)
 
 
-def _corrected(found: Findings, request: Request, alpha: Fraction) -> Verdicts:
+def corrected(found: Findings, request: Request, alpha: Fraction) -> Verdicts:
     assert found.log_least_tails is not None
     correct = CORRECTIONS[request.adjust].adjusted
     adjusted = correct(found.log_pvalues)
