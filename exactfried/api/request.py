@@ -42,7 +42,7 @@ def named_or_provided(
     """The designs that are named. A range that is left out stands for all that has a table, or the usual."""
     from exactfried.core.design import designs_of
 
-    if kind.usual_designs:
+    if not kind.has_shipped_laws:
         usual_ks, usual_bs = kind.usual_designs
         return designs_of(usual_ks if ks is None else ks, usual_bs if bs is None else bs)
     (k_name, b_name), provided = spelled, settings.store.provided_designs()

@@ -26,6 +26,7 @@ def coverage(
             "added": stored_blocks(tables or (), ["counts"]),
             "cached": stored_blocks([cache_folder()], ["counts", "float"]),
             "fourier": stored_blocks([shipped_folder(), *(tables or ())], ["fourier"]),
+            "control": stored_blocks([shipped_folder(), *(tables or ())], ["control"]),
         }
         reaches = [reach(one) for one in options.read_designs(k, "2")]
     if style == "json":

@@ -7,6 +7,7 @@ from exactfried.cli.console import working
 from exactfried.cli.options import option
 from exactfried.cli.outputs import TEXT_FORMATS, deliver, format_of, protect_inputs
 from exactfried.core.exceptions import InputError
+from exactfried.core.words import ranges_text
 
 
 class Layout(StrEnum):
@@ -15,8 +16,14 @@ class Layout(StrEnum):
 
 
 def table(
-    k: options.Ks = "3-6",
-    b: options.Bs = "2-20",
+    k: Annotated[
+        str | None,
+        option("Numbers of treatments, such as 3,5; usually 3-6 by default.", "-k", metavar="RANGE"),
+    ] = None,
+    b: Annotated[
+        str | None,
+        option("Numbers of blocks, such as 2-10,15; usually 2-20 by default.", "-b", metavar="RANGE"),
+    ] = None,
     alpha: options.Alphas = options.DEFAULT_LEVELS,
     rule: Annotated[
         str, option("conservative (size at most alpha), or nearest (size closest to alpha).", metavar="NAME")
@@ -74,7 +81,9 @@ def table(
     from exactfried.report.tables.book.files import grid_file
     from exactfried.report.tables.lists import list_text
 
-    designs, levels = options.read_designs(k, b), options.read_levels(alpha)
+    tabulated, levels = statistics.named(statistic, alternative), options.read_levels(alpha)
+    usual_ks, usual_bs = map(ranges_text, tabulated.usual_designs)
+    designs = options.read_designs(usual_ks if k is None else k, usual_bs if b is None else b)
     kind = format_of(out, style, {".xlsx": "xlsx", **TEXT_FORMATS})
     if kind == "xlsx" and layout == "list":
         raise InputError(
@@ -85,9 +94,7 @@ def table(
     label = "" if label is None else read_label(label)
     protect_inputs([out], tables=tables)
     with working(tables) as settings:
-        found = critical_table(
-            statistics.named(statistic, alternative), designs, levels, rule, method, settings
-        )
+        found = critical_table(tabulated, designs, levels, rule, method, settings)
     is_grid = kind == "xlsx" or (layout == "grid" and kind != "json")
     found = found._replace(decimals=decimals, label=label)
     deliver(grid_file(found, sizes, kind) if is_grid else list_text(found, kind), out)

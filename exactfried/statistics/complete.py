@@ -53,8 +53,8 @@ class CompleteStatistic(Statistic):
 
     # For tables of critical values.
     tabulated: ClassVar[str]  # as in "Exact critical ..."
-    # The K and B that `errors` measures by default; None for all whose distributions are shipped.
-    usual_designs: ClassVar[tuple[range, range] | None] = range(3, 7), range(2, 21)
+    usual_designs: ClassVar[tuple[range, range]] = range(3, 7), range(2, 21)  # the K and B by default
+    has_shipped_laws: ClassVar[bool] = False  # If so, `errors` measures all of those by default.
     limit_meaning: ClassVar[str]  # of the last row of a grid
 
     def __init__(self, given: GivenBlocks) -> None:

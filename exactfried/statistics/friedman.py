@@ -36,7 +36,7 @@ class Friedman(CompleteStatistic):
     test, author, quoted_symbol, corrects_for_ties = "friedman", "Friedman", "χ²", True
     takes_holes, with_two_treatments = True, "the two-sided sign test"
     with_yes_or_no, with_two_of_yes_or_no = "Cochran's Q test", "McNemar's test"
-    usual_designs: ClassVar[tuple[range, range] | None] = None
+    has_shipped_laws = True
     tabulated = "values of Friedman's T"
     limit_meaning = "The limit for large B, from chi-square with K−1 degrees of freedom."
 

@@ -32,7 +32,7 @@ class Quade(ImanDavenport):
     test, author, quoted_symbol, corrects_for_ties = "quade", "Quade", "F", False
     uses_sizes, takes_holes, with_two_treatments = True, False, "the two-sided signed-rank test"
     tabulated = "values of Quade's F"
-    usual_designs = range(3, 5), range(2, 16)
+    usual_designs, has_shipped_laws = (range(3, 6), range(2, 11)), False
 
     @classmethod
     def untied(cls, design: Design) -> Self:

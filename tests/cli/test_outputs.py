@@ -78,3 +78,12 @@ def test_a_dash_is_standard_output(line, tmp_path, monkeypatch):
     assert cli(f"{line} --format csv --out -") == cli(f"{line} --format csv")
     cli("generate -k 3 -b 2 --out -").refused("folder")
     assert not (tmp_path / "-").exists()
+
+
+@pytest.mark.parametrize("command", ["calculator", "report"])
+def test_a_page_on_standard_output_stands_alone(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = cli(f"{command} -k 3 -b 3 --out -")
+    assert (
+        outcome.out.rstrip().endswith("</html>") and "Wrote" in outcome.err and not (tmp_path / "-").exists()
+    )
