@@ -96,9 +96,8 @@ def critical_table(
     from exactfried.null.grid import NullGrid
     from exactfried.report.tables.values import CriticalTable
 
-    chosen = read_choice(method, ("exact", "auto", "lattice", "expansion", "monte-carlo"), "method")
     advice = "`--method auto` gives the whole table, and marks the cells that are not exact."
-    grid = NullGrid(kind, designs, settings.asking(kind, chosen).advising(advice))
+    grid = NullGrid(kind, designs, settings.asking(kind, method).advising(advice))
     return CriticalTable(
         kind, chosen_rule := read_choice(rule, RULES, "rule"), grid.critical(levels, chosen_rule)
     )

@@ -94,7 +94,11 @@ FormatOption = Annotated[Format, option("How to print the result.", "--format")]
 TableFormatOption = Annotated[TableFormat, option("How to print the result.", "--format")]
 StatisticOption = Annotated[StatisticName, option(statistics_help(STATISTICS), "--statistic", metavar="NAME")]
 AlternativeOption = Annotated[
-    Alternative | None, option("For pair and control: both sides (the default), or one.", "--alternative")
+    Alternative | None,
+    option(
+        "For pair and control: both sides by default. greater is R1 - R2, or Rj - R1 with a control.",
+        "--alternative",
+    ),
 ]
 Tables = Annotated[list[Path] | None, option("A folder of further tables, made by generate.", metavar="DIR")]
 Plot = Annotated[

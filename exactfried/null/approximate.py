@@ -111,7 +111,7 @@ class ByFormula(Method):
 
     def answer(self, question: Question) -> Answer:
         if question.levels:
-            raise InputError(f"The formula {self.name} has no true sizes to give. `errors` measures it.")
+            raise InputError(f"A table takes no formula. `errors` sets {self.name} beside the exact values.")
         return Answer(self.name, self._tail)
 
     def _tail(self, multiple: Multiple) -> PValue:

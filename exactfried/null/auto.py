@@ -18,9 +18,9 @@ _NEAR_SUFFICES = 0.005  # A few seconds of sampling give no narrower an interval
 _LARGE_TABLE = 20_000  # cells. A smaller table keeps annealing's true bound, and never gets a formula.
 
 
-def choose(methods: Mapping[str, Method], question: Question, may_count: bool = True) -> Iterator[str]:
+def choose(methods: Mapping[str, Method], question: Question, tries_exact: bool = True) -> Iterator[str]:
     """The methods to try, the best first. The next is wanted if one gives only a bound, or is refused."""
-    if may_count and budget.is_cheap(methods["exact"].cost(question)):
+    if tries_exact and budget.is_cheap(methods["exact"].cost(question)):
         yield "exact"
     yield from _for_levels(methods, question) if question.levels else _for_a_tail(methods, question)
 

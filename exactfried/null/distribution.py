@@ -1,7 +1,8 @@
 """The null distribution of a statistic on given blocks: the one way from any question to its answer.
 
 A question goes to the method that the user named or, under auto, to each that `auto.choose` lists, until one
-gives more than a bound. The method exact, in `exact`, fetches a law and asks for better ones as needed.
+gives more than a bound. Critical values come from the first that is not refused. The method exact, in
+`exact`, fetches a law and asks for better ones as needed.
 """
 
 import math
@@ -31,9 +32,9 @@ _WORTH_A_PREVIEW = 2.0  # seconds of exact work
 
 
 class NullDistribution:
-    def __init__(self, statistic: Statistic, settings: Settings, may_count: bool = True) -> None:
-        """Unless it `may_count`, auto passes over the method exact: a grid has spent its allowance."""
-        self.statistic, self._settings, self._may_count = statistic, settings, may_count
+    def __init__(self, statistic: Statistic, settings: Settings, tries_exact: bool = True) -> None:
+        """A grid that has spent its allowance tells auto not to try the method exact."""
+        self.statistic, self._settings, self._tries_exact = statistic, settings, tries_exact
         self.exact = Exact(statistic, settings)
 
     def tail(self, multiple: Multiple) -> PValue:
@@ -43,7 +44,7 @@ class NullDistribution:
         return self.answer(Question(levels=levels, rule=rule)).criticals
 
     def body(self, log_depth: float = -math.inf) -> Law:
-        """The exact distribution: to this depth if the budget allows, and otherwise as far as tables go."""
+        """The exact law down to the tail exp(`log_depth`) if the budget allows, or else down to 1e-5."""
         return self.exact.body(Question(log_depth=log_depth))
 
     def body_if_cheap(self) -> Law | None:
@@ -75,7 +76,7 @@ class NullDistribution:
                 found.append(method.answer(question))
             except OutOfReachError as error:
                 if not is_auto or (method.name in SAMPLING and self._settings.asks_for_samples):
-                    raise
+                    raise  # The user asked for just this.
                 refusal = error
                 continue
             if question.levels or not found[-1].tail(question.multiples[0]).is_bound:
@@ -91,10 +92,12 @@ class NullDistribution:
             raise InputError(
                 f"The method {name} does not apply to {statistic.subject}. Those that do are {known}."
             )
-        if statistic.is_fixed and name not in statistic.formula_names:
+        if (
+            statistic.is_fixed and name not in statistic.formula_names
+        ):  # One value leaves nothing to estimate.
             yield self.exact
         elif name == "auto":
-            names = auto.choose(self._methods, question, self._may_count)
+            names = auto.choose(self._methods, question, self._tries_exact)
             yield from (self._methods[name] for name in names)
         else:
             yield self._methods[name]

@@ -117,11 +117,15 @@ class NullGrid:
         self, statistics: Sequence[CompleteStatistic], question_for: Callable[[CompleteStatistic], Question]
     ) -> list[tuple[NullDistribution, Question]]:
         """Those that are not counted, unless approximating them all would take too long."""
-        what, advice = f"Approximating {counted(len(statistics), 'design')}", "Ask for fewer."
+        what, advice = (
+            f"Approximating {counted(len(statistics), 'design')}",
+            "Ask for fewer, or for larger levels.",
+        )
         # Only an approximation can tell whether it is validated. So first, those alone must be affordable.
         self._settings.budget.check([*map(least_cost, statistics)], what, advice)
         asked = [
-            (NullDistribution(one, self._settings, may_count=False), question_for(one)) for one in statistics
+            (NullDistribution(one, self._settings, tries_exact=False), question_for(one))
+            for one in statistics
         ]
         costs: list[Cost] = [null.cost(question) for null, question in progress.steps("Approximating", asked)]
         self._settings.budget.check([cost for cost in costs if cost.work < math.inf], what, advice)

@@ -125,3 +125,8 @@ def test_f_is_another_scale_of_t():
 @pytest.mark.parametrize("name", ["t", "range", "page"])
 def test_a_side_that_does_not_apply_is_refused(name):
     cli(f"table --statistic {name} --alternative less").refused("alternative less does not apply")
+
+
+def test_an_infinite_f_is_not_taken_for_no_test():
+    assert cli_json("table -k 3 -b 2 --statistic f --alpha 0.2")[0]["critical_value"] == math.inf
+    assert cli_json("dist -k 3 -b 2 --statistic f")["distribution"][-1]["statistic"] == math.inf

@@ -159,5 +159,10 @@ def never_zero(probability: float | None, logarithm: float | None) -> float | De
     return Decimal(scientific(logarithm, 10)) if logarithm and is_underflow(logarithm) else probability
 
 
+def never_null(value: float | None) -> float | Decimal | None:
+    """A statistic for JSON or CSV, which have no infinity. Parsers read a number this large as one."""
+    return Decimal("1e999") if value == math.inf else value
+
+
 def fixed(number: float | None, decimals: int, missing: str = "-") -> str:
     return missing if number is None else f"{number:z.{decimals}f}"

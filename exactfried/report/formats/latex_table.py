@@ -139,12 +139,14 @@ def _for_a_paper(whole: Panel, keys: int, caption_lines: int) -> tuple[list[Pane
 
 def _for_a_book(whole: Panel, keys: int) -> tuple[list[Panel], Type]:
     """Each panel's columns are spaced to fill the text's width, within limits."""
+    has_spaces = any(" " in cell for group in whole.groups for row in group.rows for cell in row)
+    least_gap = _GAP if has_spaces else _TIGHTEST_GAP
 
     def spaced(panel: Panel) -> Panel:
         filling = (_SMALL.width - sum(panel.widths)) / (len(panel.widths) - 1)
-        return replace(panel, gap=round(min(max(filling, _TIGHTEST_GAP), _WIDE_GAP), 2))
+        return replace(panel, gap=round(min(max(filling, least_gap), _WIDE_GAP), 2))
 
-    return [*map(spaced, _dealt(replace(whole, gap=_TIGHTEST_GAP), keys, _BOOK))], _BOOK
+    return [*map(spaced, _dealt(replace(whole, gap=least_gap), keys, _BOOK))], _BOOK
 
 
 def _floating(title: str, page: str, floats: Floats, place: int) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from exactfried.core.arrays import Floats
 from exactfried.core.law import IntegerLaw, Law
 from exactfried.core.probability import error_text, probability_text, settled_text
-from exactfried.report.formats.grid import Grid, never_zero
+from exactfried.report.formats.grid import Grid, never_null, never_zero
 from exactfried.report.tables.values import value_text
 from exactfried.statistics.complete import CompleteStatistic
 
@@ -33,7 +33,9 @@ def law_records(statistic: CompleteStatistic, law: Law) -> list[dict[str, Any]]:
     counts: Sequence[int | None] = law.counts if isinstance(law, IntegerLaw) else [None] * len(values)
     probabilities = map(never_zero, law.probabilities.tolist(), law.log_probabilities.tolist())
     tails = map(never_zero, law.tails.tolist(), law.log_tails.tolist())
-    columns = zip(values.tolist(), counts, probabilities, tails, law.log_tails.tolist(), strict=True)
+    columns = zip(
+        map(never_null, values.tolist()), counts, probabilities, tails, law.log_tails.tolist(), strict=True
+    )
     bound = {"error_bound": law.error} if law.error else {}  # A CSV file has no other place to say so.
     return [
         dict(zip(("statistic", "count", "probability", "pvalue", "log_pvalue"), row, strict=True)) | bound

@@ -8,13 +8,17 @@ from typing import Any
 
 from exactfried.core.critical import CriticalValue
 from exactfried.core.probability import deciding_decimals, error_text, rounded_down
-from exactfried.report.formats.grid import Grid, csv_text, grouped, json_text
+from exactfried.report.formats.grid import Grid, csv_text, grouped, json_text, never_null
 from exactfried.report.tables.values import IN_ASCII, CriticalTable, mark_of, size_text
 
 
 def list_text(table: CriticalTable, style: str) -> str:
-    if style in ("json", "csv"):
-        return json_text(list_records(table)) if style == "json" else csv_text(_printed_records(table))
+    if style == "json":
+        return json_text(
+            [row | {"critical_value": never_null(row["critical_value"])} for row in list_records(table)]
+        )
+    if style == "csv":
+        return csv_text(_printed_records(table))
     grid = _list_grid(table)
     if style == "latex":
         from exactfried.report.tables.latex import book_latex

@@ -14,7 +14,7 @@ MEANINGS = {
     "-": "No test can reject at this level.",
     "~": "Not exact: from the {method} approximation.",
     "?": "Not exact: from the {method} approximation, outside its validated range.",
-    "*": "Not exact: from random rankings. The value may be a step off.",
+    "*": "Not exact: from random rankings. Its last digits may be off.",
 }
 IN_ASCII = str.maketrans({"α": "alpha", "≥": ">=", "∞": "inf", "×": "*", "−": "-", "²": "^2"})
 _MARKS = {None: "", True: "~", False: "?"}
@@ -46,7 +46,7 @@ class CriticalTable(NamedTuple):
         """For a legend."""
         if self.kind.is_whole:
             return []
-        return ["Values are rounded down, to enough decimals that they decide rightly."]
+        return ["Critical values are rounded down, with the decimals that each column needs."]
 
     def legend(self, texts: Sequence[str]) -> list[tuple[str, str]]:
         """The marks that stand in these cells' texts, and their meanings."""
