@@ -33,7 +33,7 @@ class Asker:
             self._stop(menu)
         _tell_wrapped(menu.cause)
         offer = menu.offer(_choice(menu, len(menu.readings), lambda place: menu.offer(place).question))
-        if offer.values:
+        if offer.values[1:]:
             tell("Which column holds the values?")
             columns = [f"{quoted(column.name)}: {examples(first_labels(column))}" for column in offer.values]
             offer = offer.with_value(offer.values[_choice(menu, len(columns), columns.__getitem__)])

@@ -21,13 +21,12 @@ def doubt_long_data(sheet: Sheet, blocks: Sequence[Column]) -> None:
     notes = sheet.notes
     if not (crossing := find_crossing(sheet.columns, blocks, notes.layout.aggregate is not None)):
         return
-    rows = "several rows" if crossing.is_repeated else "one row"
-    found = f"{rows} for each combination of {quoted(crossing.one.name)} and {quoted(crossing.other.name)}"
     if crossing.is_sure:
-        raise UnclearError(f"{sheet.source} looks like long data, with {found}.")
+        raise UnclearError(f"{sheet.source} looks like long data.")
     notes.warn(
-        f"{sheet.source} is read as wide, but may be long data, with {found}. If it is long, name its "
-        f"columns with {notes.long_options}; if not, list the treatments with {notes.option('columns')}."
+        f"{sheet.source} is read as wide, but may be long data, with rows for each combination of "
+        f"{quoted(crossing.one.name)} and {quoted(crossing.other.name)}. If it is long, name its columns "
+        f"with {notes.long_options}; if not, list the treatments with {notes.option('columns')}."
     )
 
 

@@ -19,6 +19,7 @@ from exactfried.data.roles.statistics import is_whole
 _MOST_COLUMNS, _MOST_ROWS = 60, 1000  # that are looked at
 _MOST_ITEMS = 30
 _CHANCE = 0.02  # A pattern that is rarer than this is taken for a design.
+_SLIGHT_CHANCE = 0.1  # This is enough where another sign agrees.
 
 
 def refuse_named_treatments(sheet: Sheet, columns: Sequence[Column]) -> None:
@@ -27,57 +28,81 @@ def refuse_named_treatments(sheet: Sheet, columns: Sequence[Column]) -> None:
     if len(sheet.row_names) > _MOST_ROWS:
         columns = [column.only(np.arange(_MOST_ROWS)) for column in columns]
     worded = _sharing_labels([column for column in columns if column.is_words])
-    _refuse_periods(sheet, columns, worded)
     places = [column for column in columns if names.names_place(column.name)]
-    naming = places if len(places) > 1 and _never_repeat(places) else worded
-    if not _never_repeat(naming) or all(map(names.names_place, _vocabulary(naming))):
+    series: dict[str, list[Column]] = {}  # such as "diet1" and "diet2"
+    for column in columns:
+        form = names.form_of(column.name)
+        if "0" in form and not (names.has_summary_word(form) or column in places):
+            series.setdefault(form, []).append(column)
+    if all(names.TREATMENT.is_in(column.name) for column in worded) or _never_repeat(worded, _SLIGHT_CHANCE):
+        _refuse_periods(sheet, columns, worded)
+    for naming in filter(_never_repeat, series.values()):
+        _refuse_periods(sheet, columns, naming)
+    _doubt_sequences(sheet, columns, max([*series.values(), places], key=len))
+    for naming in (places, worded, _blind_codes(columns)):
+        if len(naming) > 1 and _never_repeat(naming):
+            _refuse_items(sheet, columns, naming, are_places=naming is places)
+            return
+
+
+def _refuse_items(sheet: Sheet, columns: Sequence[Column], naming: list[Column], are_places: bool) -> None:
+    """No row repeats a label in `naming`. Where the file may be in order all the same, it gets a warning."""
+    notes, labels = sheet.notes, _vocabulary(naming)
+    if all(map(names.names_place, labels)):
         return
-    notes = sheet.notes
     doubt = (
         f"{sheet.source} seems to name an item ({_labels(naming)}) for each place ({_some(naming)}), and a "
         "test of these columns would compare the places. Give each item a column of its own, which holds the "
         "place that it got."
     )
-    has_other_values = sum(not column.is_words for column in columns[1:] if column not in naming) > 1
-    if naming is not places:
-        if has_other_values:
-            return
-        order = "list them with --order" if notes.at_shell else "make them ordered categories"
-        raise InputError(f"{doubt} Only if the words are themselves ranks, {order}.")
-    may_be_right = has_other_values and naming[0].is_words
-    if not (naming[0].is_words or naming[0].is_ordinal):
-        if len(naming) < 3:  # Of two items, the codes are also the ranks.
-            return
+    if naming[0].is_words or naming[0].is_ordinal:
+        may_be_right = sum(not column.is_words for column in columns[1:] if column not in naming) > 1
+        if not are_places:
+            if may_be_right:
+                return
+            order = "list them with --order" if notes.at_shell else "make them ordered categories"
+            doubt += f" Only if the words are themselves ranks, {order}."
+        may_be_right = may_be_right and naming[0].is_words
+    elif len(naming) < 3:  # Of two items, the codes are also the ranks.
+        return
+    else:
         doubt += f" If the numbers are ranks, not codes, list the treatments with {notes.option('columns')}."
-        # "Rank 1" may well hold the ranks of item 1.
-        may_be_right = bool(re.search(r"(?i)(rank|pref|pos)\D*\d+$", naming[0].name))
+        # "Choice 1" and "Gold" may well hold the ranks of an item of that name.
+        may_be_ranks = not any((column.numbers > _MOST_ITEMS).any() for column in naming)
+        may_be_right = not are_places or (may_be_ranks and not any(names.is_nth(c.name) for c in naming))
     if not may_be_right:
         raise InputError(doubt)
     notes.warn(doubt)
 
 
-def _refuse_periods(sheet: Sheet, columns: Sequence[Column], worded: list[Column]) -> None:
-    """The treatments may be words, or codes in a series of columns such as "diet1" and "diet2"."""
-    series: dict[str, list[Column]] = {}
-    for column in columns:
-        form = names.form_of(column.name)
-        if "0" in form and not (names.has_summary_word(form) or names.names_place(column.name)):
-            series.setdefault(form, []).append(column)
-    for naming in (worded, *series.values()):
-        is_named = naming is worded and all(names.TREATMENT.is_in(column.name) for column in naming)
-        is_design = len(naming) > 1 and (is_named or _never_repeat(naming))
-        if is_design and (values := _values_beside(naming, columns)):
-            raise InputError(
-                f"{sheet.source} seems to be a crossover: {_some(naming)} say which treatment each period "
-                f"had, and {_some(values)} hold its value. As it is, a test would compare the periods. Give "
-                f"each treatment a column of its own ({_labels(naming)}), or each value a row with its "
-                "block and treatment."
-            )
-    periods = max(series.values(), key=len, default=[])
-    for column in (column for column in columns if column.is_words and len(periods) > 1):
+def _blind_codes(columns: Sequence[Column]) -> list[Column]:
+    """Columns that share a few numbers such as 417 and 263. Points for a place are small or round."""
+    coded = [c for c in columns if all(re.fullmatch(r"\d{3,4}|", label) for label in c.labels)]
+    coded = _sharing_labels([column for column in coded if (column.numbers % 10 > 0).any()])
+    return coded if len(_vocabulary(coded)) <= 2 * len(coded) else []
+
+
+def _refuse_periods(sheet: Sheet, columns: Sequence[Column], naming: list[Column]) -> None:
+    if len(naming) > 1 and (values := _values_beside(naming, columns)):
+        raise InputError(
+            f"{sheet.source} seems to be a crossover: {_some(naming)} say which treatment each period had, "
+            f"and {_some(values)} hold its value. As it is, a test would compare the periods. Give each "
+            f"treatment a column of its own ({_labels(naming)}), or each value a row with its block and "
+            "treatment."
+        )
+
+
+def _doubt_sequences(sheet: Sheet, columns: Sequence[Column], periods: Sequence[Column]) -> None:
+    """An order in digits, such as 2-1-3, may well refer to the numbers in the columns' names."""
+    if len(periods) < 2:
+        return
+    are_periods = names.PERIOD.is_in(periods[0].name)
+    for column in (c for c in columns if c not in periods and (c.is_words or are_periods)):
         orders = [re.findall(r"[^\W_]+" if re.search(r"[\W_]", o) else ".", o) for o in _vocabulary([column])]
         is_sequence = len(orders) > 1 and len({frozenset(order) for order in orders}) == 1
-        if is_sequence and len({*orders[0]}) == len(periods) and not "".join(orders[0]).isdigit():
+        if not is_sequence or len({*orders[0]}) != len(periods):
+            continue
+        if are_periods or not "".join(orders[0]).isdigit():
             sheet.notes.warn(
                 f"{quoted(column.name)} seems to give each block's order of treatments. If {_some(periods)} "
                 "are periods, this test compares the periods: give each treatment a column of its own."
@@ -96,13 +121,13 @@ def _sharing_labels(columns: Sequence[Column]) -> list[Column]:
     return largest if len(largest) > 1 else []
 
 
-def _never_repeat(columns: Sequence[Column]) -> bool:
+def _never_repeat(columns: Sequence[Column], chance: float = _CHANCE) -> bool:
     """Whether no row has a label twice, where labels drawn at random would have."""
     rows = [[*filter(None, row)] for row in zip(*(c.labels for c in columns), strict=True)]
     count = len(_vocabulary(columns))
     if not rows or count > _MOST_ITEMS or any(len(set(row)) < len(row) for row in rows):
         return False
-    return math.prod(math.perm(count, len(row)) / count ** len(row) for row in rows) < _CHANCE
+    return math.prod(math.perm(count, len(row)) / count ** len(row) for row in rows) < chance
 
 
 def _values_beside(naming: Sequence[Column], columns: Sequence[Column]) -> list[Column]:
@@ -110,6 +135,7 @@ def _values_beside(naming: Sequence[Column], columns: Sequence[Column]) -> list[
     labels = _vocabulary(naming)
     numbers = [c for c in columns if c not in naming and not c.is_words and not names.names_labels(c.name)]
     words = {word for column in numbers for word in names.words_of(column.name)}
+    words -= {word for column in naming for word in names.words_of(column.name)}  # Those name the periods.
     are_named = all({*names.words_of(label)} <= words for label in labels) and naming[0].is_words
     if are_named or all(map(names.names_place, labels)):  # The values' columns are the treatments after all.
         return []
@@ -141,8 +167,10 @@ def frequency_column(columns: Sequence[Column]) -> Column | None:
         if names.names_frequency(column.name):
             if is_full or are_rankings or most > levels:
                 return column
-        elif is_full and k > 2 and most > 2 * levels and not names.names_no_treatment(column.name):
-            return column
+        elif k > 2 and most > 2 * levels and not names.names_no_treatment(column.name):
+            is_sorted = len(rows) > 5 and sorted(rows) in (rows, rows[::-1])
+            if is_full or is_sorted or chance < _SLIGHT_CHANCE:
+                return column
     return None
 
 
@@ -150,9 +178,8 @@ def _may_count(column: Column) -> bool:
     counts = column.numbers.astype(float)
     if column.is_ordinal or names.is_identifier(column.name) or not np.isfinite(counts).all():
         return False
-    return is_whole(counts) and bool(
-        (counts >= 0).all() and (np.diff(counts) <= 0).any()
-    )  # Row numbers rise.
+    are_row_numbers = (np.diff(counts) > 0).all()
+    return bool(is_whole(counts) and counts.min() >= 0 and not are_row_numbers)
 
 
 def doubt_frequencies(column: Column, notes: Notes) -> None:

@@ -8,7 +8,7 @@ from exactfried.core.exceptions import InputError
 from exactfried.core.words import joined, listed, printable, quoted, shortened
 from exactfried.data.columns import Column, Sheet
 from exactfried.data.options import as_list
-from exactfried.data.readings import Reading, cells_of, first_labels, readings_of
+from exactfried.data.readings import Reading, cells_of, first_labels, readings_of, varies
 
 MOST_SHOWN = 6
 _MOST_LISTED = 100  # columns
@@ -25,7 +25,7 @@ class UnclearError(InputError):
 class Offer(NamedTuple):
     question: str
     options: Options
-    values: Sequence[Column] = ()  # if the values could be in several columns; `options` has the first
+    values: Sequence[Column] = ()  # the likely ones, if several hold values; `options` has the first
 
     def with_value(self, column: Column) -> "Offer":
         return self._replace(options=self.options | {"value": _name_of(column)})
@@ -51,7 +51,7 @@ class Menu(NamedTuple):
         for offer in [*shown, *others][:MOST_SHOWN]:
             source = f" The values are {quoted(offer.options['value'])}." if offer.values else ""
             yield from ("", offer.question + source, typed(offer.options))
-        if values := next((offer.values for offer in shown if offer.values), None):
+        if len(values := next((offer.values for offer in shown if offer.values), ())) > 1:
             known = listed([quoted(column.name) for column in values], _MOST_LISTED)
             yield from ("", f"{self.sheet.notes.option('value')} takes any of these, or several: {known}.")
         if self.readings[MOST_SHOWN:]:
@@ -100,6 +100,8 @@ def _offer(reading: Reading, sheet: Sheet) -> Offer:
     (blocks, treatments, by, pooled, values), layout = reading, sheet.notes.layout
     options: Options = {"block": _names_of(blocks or treatments)}
     if reading.is_long:
+        rows_by_block = cells_of([*blocks, *by], len(sheet.row_names))
+        values = [c for c in values if varies(c, rows_by_block)] or values  # An age would tie in every block.
         options |= {"treatment": _names_of(treatments), "value": layout.value or _name_of(values[0])}
     elif not (blocks or treatments):
         options = {"columns": [*map(_name_of, values)]}
@@ -120,7 +122,7 @@ def _offer(reading: Reading, sheet: Sheet) -> Offer:
             own := [_name_of(column) for column in pooled if column in sheet.columns]
         ):
             options["exclude"] = [*as_list(layout.exclude), *own]
-    is_open = reading.is_long and layout.value is None and len(values) > 1
+    is_open = reading.is_long and layout.value is None and len(reading.values) > 1
     return Offer(f"{question}?", options, values if is_open else ())
 
 

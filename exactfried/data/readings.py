@@ -59,7 +59,7 @@ def readings_of(sheet: Sheet, layout: Layout) -> list[Reading]:
     wide = [] if layout.is_long else _wide_columns(sheet, [*keys, *design], candidates)
     found = []
     for crossing, cells in crossings.items():
-        pooled = [c for c in design if _varies(c, cells)] if cells.max() + 1 < len(cells) else None
+        pooled = [c for c in design if varies(c, cells)] if cells.max() + 1 < len(cells) else None
         values = [c for c in candidates if c not in crossing and c not in (pooled or ())]
         values = values or [column for column in candidates if column not in crossing]
         for roles in itertools.product(range(2 if layout.is_pilot else 3), repeat=len(crossing)):
@@ -85,7 +85,11 @@ def _factors(columns: Sequence[Column]) -> list[Column]:
         for c in columns
         if may_be_factor(c) or (names.names_labels(c.name) and 1 < c.distinct < len(c.cells))
     ]
-    for column in sorted(repeating, key=lambda c: (not c.is_words, not holds_labels(c))):
+
+    def doubts(column: Column) -> tuple[bool, ...]:
+        return names.names_moment(column.name), not column.is_words, not names.names_labels(column.name)
+
+    for column in sorted(repeating, key=doubts):
         distinct.setdefault(column.level_codes.tobytes(), column)
     return sorted(distinct.values(), key=columns.index)
 
@@ -131,7 +135,7 @@ def _crossings(factors: Sequence[Column], stated: Ints) -> Iterator[tuple[tuple[
         }
 
 
-def _varies(column: Column, cells: Ints) -> bool:
+def varies(column: Column, cells: Ints) -> bool:
     codes, last = column.level_codes, np.empty(cells.max() + 1, np.int64)
     last[cells] = codes
     return bool((last[cells] != codes).any())
@@ -143,9 +147,11 @@ def _value_candidates(columns: Sequence[Column], design: Sequence[Column]) -> li
     numbers = [c for c in others if not c.is_words or all(map(wraps_number, first_labels(c)))]
     words = [c for c in others if c.distinct <= 11 and not names.names_labels(c.name)]
 
-    def doubts(column: Column) -> tuple[bool, ...]:
+    def doubts(column: Column) -> tuple[int, ...]:
+        """Ranks cross the blocks as a design does, but they mostly stand after it."""
         is_other = names.names_no_treatment(column.name) or names.is_replicate(column.name)
-        return column in design, is_other, not names.MEASURE.is_in(column.name)
+        place = design.index(column) if column in design else 0
+        return column in design, is_other, not names.MEASURE.is_in(column.name), -place
 
     return sorted(numbers or words, key=doubts)
 

@@ -20,6 +20,7 @@ from exactfried.data.patterns import Name, doubt_crossed_names
 from exactfried.data.repeats import aggregated, tell_pooling
 from exactfried.data.roles import names, texts
 from exactfried.data.roles.clues import mask_of
+from exactfried.data.roles.covariates import PATTERNED
 from exactfried.data.roles.decision import Roles, Stated, decide, naming_column
 from exactfried.data.roles.verdicts import Belief, Verdicts
 from exactfried.data.rulings import Line, failure_advice, rule
@@ -60,6 +61,8 @@ def judged(sheet: Sheet, layout: Layout, groups: Sequence[Ints] = ()) -> Roles:
         else:  # Its own warning would offer to exclude it, which is no way round.
             roles.columns[place] = verdict._replace(belief=Belief.LEAVE)
         doubt_frequencies(frequencies, sheet.notes)
+        # A list of all patterns of answers repeats by design.
+        return replace(roles, columns={p: one for p, one in roles.columns.items() if one.reason != PATTERNED})
     return roles
 
 

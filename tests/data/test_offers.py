@@ -89,6 +89,25 @@ def test_a_row_index_is_no_column_of_values(tmp_path, index):
     assert error.rstrip().endswith('several: "ease", "trust".')
 
 
+def test_what_describes_a_block_is_neither_its_name_nor_its_values(tmp_path):
+    frame = crossed(np.random.default_rng(0), ("gain",), calf=[*"ABCDEFG"], feed=["hay", "mix", "corn"])
+    frame.insert(0, "kg", frame.index // 3 * 13.5 + 400)
+    frame.insert(0, "StartDate", [f"2024-01-1{row // 3}" for row in frame.index])
+    frame.to_csv(path := tmp_path / "data.csv", index=False)
+    question, result = next(iter(offers(path).items()))
+    assert question.endswith('7 levels of "calf"? The values are "gain".')
+    assert result["statistic"] == statistic_of(frame.pivot_table("gain", "calf", "feed"))
+
+
+def test_ranks_are_offered_as_values_though_they_cross_the_blocks(tmp_path):
+    rng = np.random.default_rng(0)
+    ranks, turns = (rng.random((8, 4)).argsort() + 1 for _ in range(2))
+    frame = crossed(rng, (), judge=range(8), sample=[417, 263, 958, 102]).assign(rank=ranks.ravel())
+    frame.insert(1, "serve", turns.ravel())
+    frame.to_csv(path := tmp_path / "data.csv", index=False)
+    assert statistic_of(ranks) in [one["statistic"] for one in offers(path).values()]
+
+
 def test_many_readings_end_with_a_table_of_the_columns(tmp_path):
     levels = {"size": ["small", "large"], "task": [*"ABCDE"], "model": ["rf", "svm", "knn"], "seed": [0, 1]}
     crossed(np.random.default_rng(0), **levels).assign(notes="").to_csv(

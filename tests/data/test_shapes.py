@@ -26,6 +26,10 @@ def frame(names, *parts):
     return pd.DataFrame(values, pd.Index([f"P{n}" for n in range(len(values))], name="id"), names.split(","))
 
 
+def interleaved(labels, values):
+    return [part[:, [place]] for place in range(labels.shape[1]) for part in (labels, values)]
+
+
 @pytest.fixture
 def saved(tmp_path):
     def path_of(table, index=True):
@@ -49,6 +53,9 @@ def doubts(path, *options):
         (frame("trt1,trt2,trt3,y1,y2,y3", orders([*"ABC"]), SCORES[:, :3]), "crossover"),
         (frame("diet1,diet2,diet3,milk1,milk2,milk3", orders([1, 2, 3]), SCORES[:, :3]), "crossover"),
         (frame("early lens,late lens,early y,late y", orders([*"AB"], 2), SCORES[:, :2]), "crossover"),
+        (frame("früh X,früh y,spät X,spät y", *interleaved(orders([*"AB"], 2), SCORES))[:5], "crossover"),
+        (frame("trat_a,y_a,trat_b,y_b,trat_c,y_c", *interleaved(orders([*"ABC"]), SCORES)), "crossover"),
+        (frame("1º,2º,3º", orders([1, 2, 3])), "each item"),
     ],
 )
 def test_cells_that_name_treatments_are_offered_no_way_round(saved, table, advice):
@@ -67,10 +74,34 @@ def test_cells_that_do_not(saved):
     assert [*cli_json("test --method chi2", saved(in_order))["mean_ranks"]] == ["y_A", "y_B", "y_C"]
 
 
-def test_a_sequence_beside_periods(saved):
-    sequences = ["-".join(order) for order in orders([*"ABC"])]
-    assert "compares the periods" in doubts(saved(frame("p1,p2,p3", SCORES[:, :3]).assign(arm=sequences)))
-    assert doubts(saved(frame("A,B,C", SCORES[:, :3]).assign(arm=sequences))) == ""
+@pytest.mark.parametrize(
+    ("names", "cells", "warns"),
+    [
+        ("doux,moyen,fort", [417, 263, 958], True),
+        ("Choice 1,Choice 2,Choice 3", [1, 2, 3], True),
+        ("Gold,Silver,Bronze", [1, 2, 3], True),
+        ("Oslo,Rome,Bern", [12, 8, 5], False),
+        ("Oslo,Rome,Bern", [100, 250, 500], False),
+    ],
+)
+def test_numbers_that_may_be_codes_are_answered(saved, names, cells, warns):
+    assert ("each item" in doubts(saved(frame(names, orders(cells))))) == warns
+
+
+@pytest.mark.parametrize(
+    ("names", "symbols", "warns"),
+    [
+        ("p1,p2,p3", "ABC", True),
+        ("first,second,third", "ABC", True),
+        ("period1,period2,period3", "123", True),
+        ("A,B,C", "ABC", False),
+        ("wine1,wine2,wine3", "123", False),
+    ],
+)
+def test_a_sequence_beside_periods(saved, names, symbols, warns):
+    sequences = ["-".join(order) for order in orders([*symbols])]
+    found = doubts(saved(frame(names, SCORES[:, :3]).assign(arm=sequences)))
+    assert "compares the periods" in found if warns else found == ""
 
 
 @pytest.mark.parametrize("name", ["n", "Freq", "Lukumäärä"])
@@ -84,6 +115,14 @@ def test_frequencies(saved, name, place, patterns):
     found = doubts(saved(table, index=False))
     assert "Expand the rows" in found and "--exclude" not in found
     assert doubts(saved(table, index=False), "--include", name) == ""
+
+
+@pytest.mark.parametrize(("levels", "k", "step"), [(2, 4, 1), (3, 3, 4), (2, 5, 3)])
+def test_frequencies_of_some_patterns(saved, levels, k, step):
+    table = pd.DataFrame([*itertools.product(range(levels), repeat=k)][2::step][:11], columns=[*"ABCDE"][:k])
+    table["pessoas"] = [3, 19, 1, 4, 7, 2, 5, 11, 6, 1, 8][: len(table)]
+    found = doubts(saved(table, index=False))
+    assert "Expand the rows" in found and "in a pattern" not in found
 
 
 def test_counts_in_long_data_are_values(saved):

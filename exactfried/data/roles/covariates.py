@@ -16,6 +16,7 @@ _MOST_PEERS = 30
 _WIDEST_SCALE = 10  # of ratings
 _MOST_CODES = 24  # the orders of four treatments
 _OFF_SCALE = "is off the scale of the others"
+PATTERNED = "repeats in a pattern, as an order or a design does"
 
 
 def covariate_verdicts(values: Floats, labels: Sequence[str], are_treatments: bool) -> Verdicts:
@@ -138,7 +139,7 @@ class _Line:
         if len(own) > 3 and is_whole(own) and np.mean(self.pooled % 0.5 > 0) > 0.6:
             return "holds whole numbers among fractions"
         if _pattern_weight(own) >= Weight.PATTERN_TO_WARN and _pattern_weight(self.peers[0]) < 1:
-            return "repeats in a pattern, as an order or a design does"
+            return PATTERNED
         if self.is_at_a_side and self.among_ratings and self._holds_codes():
             return "holds codes among ratings"
         if self.is_at_a_side and self._is_unrelated():

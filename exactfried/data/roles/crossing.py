@@ -20,7 +20,6 @@ class Crossing(NamedTuple):
 
     one: Column
     other: Column
-    is_repeated: bool  # whether combinations have several rows
     is_sure: bool = True
 
 
@@ -33,7 +32,6 @@ def find_crossing(columns: Sequence[Column], blocks: Sequence[Column], aggregate
     if len(blocks) > 1 or (blocks and aggregates):  # Then repeats are expected, and only a treatment tells.
         factors = [column for column in factors if column in blocks or names.names_treatments(column.name)]
     pairs = [pair for pair in itertools.combinations(factors, 2) if not set(pair) <= set(blocks)]
-    pairs.sort(key=lambda pair: (_names_a_design(*pair), sum(map(holds_labels, pair))), reverse=True)
     found = (_crossing(one, other, columns, len(pairs)) for one, other in pairs)
     return max(filter(None, found), key=lambda crossing: crossing.is_sure, default=None)
 
@@ -82,27 +80,24 @@ def _crossing(one: Column, other: Column, columns: Sequence[Column], pairs_tried
     rows, cells, codes = len(one.cells), one.distinct * other.distinct, (one.level_codes, other.level_codes)
     if not cross(*codes, are_labels=_names_a_design(one, other)):
         return None
+    if _names_a_design(one, other):
+        return Crossing(one, other)
     counts = _counts(*codes)
     usual = _usual(counts)
-    crossing = Crossing(one, other, is_repeated=usual > 1)
-    if _names_a_design(one, other):
-        return crossing
     if _share_their_words(one, other):
         return None
     # A wide table of subjects in groups also has columns that cross, but there a column names each row.
     rest = [column for column in columns if column not in (one, other)]
     labelled, is_complete = sum(map(holds_labels, (one, other))), len(counts) == rows == cells
     if any(c.distinct == rows and (c.is_words or names.names_blocks(c.name)) for c in rest):
-        return crossing if is_complete and (rows >= 12 or labelled) else None
-    if (
-        one.is_outer and len(rest) > 2
-    ):  # A pivot table, whose columns are treatments unless they are measures.
+        return Crossing(one, other) if is_complete and (rows >= 12 or labelled) else None
+    if one.is_outer and len(rest) > 2:  # A pivot table's columns are treatments, unless they are measures.
         has_measures = any(map(names.MEASURE.is_in, (*(c.name for c in rest), *other.levels[0][:5])))
-        return crossing._replace(is_sure=False) if has_measures else None
+        return Crossing(one, other, is_sure=False) if has_measures else None
     is_sorted = any((np.diff(code) >= 0).all() for code in codes)
     if labelled == 2 or (labelled and (usual == 1 or is_sorted)):
         # Two small factors, such as sex and group, cross in many a wide table.
-        return crossing._replace(is_sure=usual == 1 or cells > 6 or len(rest) < 3)
+        return Crossing(one, other, is_sure=usual == 1 or cells > 6 or len(rest) < 3)
     weight = _evenness(counts, usual, cells) - math.log10(pairs_tried)
     if is_sorted:
         weight += Weight.SORTED_CROSSING
@@ -110,7 +105,7 @@ def _crossing(one: Column, other: Column, columns: Sequence[Column], pairs_tried
         weight += Weight.CYCLING_CROSSING
     if weight < Weight.CROSSING_TO_WARN:
         return None
-    return crossing._replace(is_sure=weight >= Weight.CROSSING_TO_STOP)
+    return Crossing(one, other, is_sure=weight >= Weight.CROSSING_TO_STOP)
 
 
 def _share_their_words(one: Column, other: Column) -> bool:

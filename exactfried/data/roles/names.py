@@ -46,7 +46,7 @@ BLOCK = Vocabulary(
 )
 REPLICATE = Vocabulary(
     "replicate rep repeat repetition fold seed run iteration iter split resample trial rerun restart attempt "
-    "exec execution job"
+    "exec execution job wiederholung lauf durchlauf repetición repetição ripetizione herhaling"
 )
 # These can also name a treatment ("case" and "control"), so the values must look like labels too.
 _INDIVIDUALS = (
@@ -63,8 +63,10 @@ TREATMENT = Vocabulary(
 )
 # Treatments that are often numbered, as in "Visit 1".
 NUMBERED = Vocabulary(
-    "t v x q question visit level stage phase period wave round hour min cond version wine brand design"
+    "t v x q question visit level stage phase period wave round hour min cond version wine brand design "
+    "test quiz exam"
 )
+PERIOD = Vocabulary("period per periode periodo visit session phase week day")
 FACTOR = Vocabulary("group variable dose arm cohort gruppe groupe grupo")
 KNOWN_TREATMENT = Vocabulary(
     "placebo control baseline ours proposed svm knn xgboost lightgbm resnet mlp lstm bert"
@@ -120,7 +122,9 @@ _FREQUENCY = Vocabulary(
 _PLACE = Vocabulary(
     "choice pick place pref preference preferred favourite favorite rank position pos top platz"
 )
-_ORDINAL = Vocabulary("first second third fourth fifth sixth last most least gold silver bronze nth")
+_ORDINAL = Vocabulary("first second third fourth fifth sixth last most least nth")
+_NTH = re.compile(r"(?i)\d(st|nd|rd|th|º|ª|er|[eè]re|[eè]me|e)(?![a-z])")
+_MEDAL = Vocabulary("gold silver bronze")
 _QUALIFIER = Vocabulary(
     "pct percent relative rel abs absolute grand row column of dev standard error "
     "weighted macro micro geometric harmonic"
@@ -155,10 +159,14 @@ def is_replicate(name: str, labels: Sequence[str] = ()) -> bool:
 
 def names_place(name: str) -> bool:
     """As "1st", "my second choice" and "Q2_pref_3" do, and "first visit" does not."""
-    words = words_of(re.sub(r"(?i)\d(st|nd|rd|th)(?![a-z])", " nth ", re.sub(r"^[Qq]\d+[ _.]", "", name)))
-    ordinals, places = (sum(map(known.is_all_of, words)) for known in (_ORDINAL, _PLACE))
+    words = words_of(_NTH.sub(" nth ", re.sub(r"^[Qq]\d+[ _.]", "", name)))
+    places = sum(map(_PLACE.is_all_of, words))
     is_numbered = 0 < places == sum(not word.isdigit() for word in words) < len(words)
-    return is_numbered or (ordinals > 0 and (places > 0 or len(words) == 1))
+    return is_numbered or ((is_nth(name) or _MEDAL.is_in(name)) and (places > 0 or len(words) == 1))
+
+
+def is_nth(name: str) -> bool:
+    return _ORDINAL.is_in(_NTH.sub(" nth ", name))
 
 
 def names_frequency(name: str) -> bool:
