@@ -87,7 +87,7 @@ def test_other_critical_values_are_those_of_brute_force(page, k, b):
             assert printed == pytest.approx([rare[0], np.mean(values >= rare[0])] if rare else [], abs=6e-5)
 
 
-@pytest.mark.parametrize(("k", "b"), [(6, 100), (10, 30)])
+@pytest.mark.parametrize(("k", "b"), [(6, 100), (12, 30)])
 def test_large_designs_hold_all_critical_values_and_exact_letters(page, k, b):
     answer = ask(page, "sums", b=b, sums=" ".join([str(b * (k + 1) // 2)] * k))
     at_five_percent = answer["others"][2]

@@ -124,7 +124,7 @@ function showCriticalValues(answer) {
   fillTable("critical", [["α", "T", "W", "Size", ...(decides ? ["Reject?"] : [])], ...rows]);
 
   const held = Object.keys(OTHER_STATISTICS).filter((name) => distribution.others[name]);
-  const cell = (one) => (one ? `${one[0]} (${one[1]})` : "–");
+  const cell = (one) => (one ? element("span", {}, `${one[0]} `, element("small", {}, `(${one[1]})`)) : "–");
   const otherRows = LEVELS.map((level, place) => [
     level,
     ...held.map((name) => cell(distribution.others[name][place])),
