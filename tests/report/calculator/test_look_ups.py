@@ -15,7 +15,7 @@ from tests.support import all_sums, brute_force_law, cli
 
 
 def look_ups(made, count):
-    """Statistics as people type them: rounded, truncated, whole or as fractions, and as T, W or rank sums."""
+    """Statistics as people type them: rounded, truncated, whole or as fractions, and on every scale."""
     rng = np.random.default_rng(20)
     designs = [(int(k), b) for k, bs in made["exact"].items() for b in bs if b <= 50]
     for place in range(count):
@@ -30,7 +30,9 @@ def look_ups(made, count):
             ("T", str(t)),
             ("W", f"{float(w):.{decimals + 1}f}"),
             ("sums", ",".join(map(str, sums))),
-        ][place % 5])  # fmt: skip
+            ("F", f"{float((b - 1) * w / (1 - w)):.2f}" if w < 1 else "1000"),
+            ("means", ",".join(f"{total / b:.{decimals % 3 + 1}f}" for total in sums)),
+        ][place % 7])  # fmt: skip
 
 
 def test_the_default_page_is_small_and_stands_alone(made):
@@ -41,15 +43,17 @@ def test_the_default_page_is_small_and_stands_alone(made):
 
 
 def test_look_ups_show_the_commands_digits(page, made):
-    for k, b, given, text in look_ups(made, 80):
-        option = {"T": "", "W": "--statistic w", "sums": "--rank-sums"}[given]
+    for k, b, given, text in look_ups(made, 105):
+        option = {"sums": "--rank-sums", "means": "--mean-ranks"}.get(given, f"--statistic {given.lower()}")
         heading, line, *notes = cli(f"pvalue -k {k} -b {b} {option} {text}").out.splitlines()
-        answer, name = ask(page, given, k=k, b=b, **{given: text}), "W" if given == "W" else "T"
+        answer, name = ask(page, given, k=k, b=b, **{given: text}), given if given in ("W", "F") else "T"
         assert shown(name, answer) == shown(name, {"statistic": heading}), (heading, answer)
         assert answer["pvalue"] == line.partition(" (")[0], (heading, answer)
         assert answer["method"].startswith("(exact")
         # The same step of the rule for typed statistics was taken.
-        for step in ("the only attainable", "cannot give"):
+        if span := re.search(r"with p from \S+ to \S+", answer["notes"]):
+            assert span[0] in " ".join(notes), (heading, answer)
+        for step in ("attainable values round", "the only attainable", "cannot give"):
             assert (step in answer["notes"]) == (step in " ".join(notes)), (heading, answer)
 
 
