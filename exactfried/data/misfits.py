@@ -25,8 +25,11 @@ _SLIGHT_CHANCE = 0.1  # This is enough where another sign agrees.
 def refuse_named_treatments(sheet: Sheet, columns: Sequence[Column]) -> None:
     """Stop where the cells name the treatments: beside each period's value, or as items in their places."""
     columns = [column for column in columns[:_MOST_COLUMNS] if not column.is_empty]
-    if len(sheet.row_names) > _MOST_ROWS:
-        columns = [column.only(np.arange(_MOST_ROWS)) for column in columns]
+    rows = np.arange(min(len(sheet.row_names), _MOST_ROWS))
+    if texts := [column.is_text[rows] for column in columns if not column.is_words]:
+        rows = rows[np.mean(texts, axis=0) <= 0.5]  # A row of units would hide the pattern.
+    if len(rows) < len(sheet.row_names):
+        columns = [column.only(rows) for column in columns]
     worded = _sharing_labels([column for column in columns if column.is_words])
     places = [column for column in columns if names.names_place(column.name)]
     series: dict[str, list[Column]] = {}  # such as "diet1" and "diet2"

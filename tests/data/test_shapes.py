@@ -64,6 +64,11 @@ def test_cells_that_name_treatments_are_offered_no_way_round(saved, table, advic
     assert not hints_in(outcome.err) and not commands_in(outcome.err)
 
 
+def test_a_row_of_units_hides_no_codes(saved):
+    table = frame("doux,moyen,fort", np.vstack([["code"] * 3, orders([417, 263, 958])]))
+    assert "each item" in doubts(saved(table.rename({"P0": ""})))
+
+
 def test_cells_that_do_not(saved):
     cli("test", saved(frame("tea,cola,milk", orders(["first", "second", "third"])))).refused(
         "ratings in words"
