@@ -4,7 +4,8 @@ BIN := .venv/bin
 
 .PHONY: table test test-oldest lint benchmark tables grid reach
 
-table: .venv/.installed
+# This needs none of the tools for development, but an environment that has them will do.
+table: $(firstword $(wildcard .venv/.installed) .venv/.product)
 	@$(BIN)/exactfried table -k 3-6 -b 2-20
 
 test: .venv/.installed
@@ -37,6 +38,12 @@ grid: .venv/.installed
 # Draws the README's picture of the shipped tables.
 reach: .venv/.installed
 	$(BIN)/python docs/reach.py
+
+# Python compiles the few modules that are used, which is quicker than pip's compiling of them all.
+.venv/.product: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile --editable .
+	touch $@
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
