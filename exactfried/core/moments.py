@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from exactfried.core.law import IntegerLaw, Law
 from exactfried.core.unanimity import Runs, log_unanimous_share, unanimous_share
 
 _FLOAT_TOLERANCE = 1e-10
-_NAMES = ("total", "mean", "variance", "third moment", "fourth moment")
+MOMENT_NAMES = ("total", "mean", "variance", "third moment", "fourth moment")
 
 
 def untied_moments(design: Design) -> list[Fraction]:
@@ -26,25 +27,32 @@ def untied_moments(design: Design) -> list[Fraction]:
 
 
 def tied_moments(runs: Runs) -> list[Fraction]:
-    """The same for any scores.
+    """The same for any scores."""
+    k = len(runs[0][0])
+    centred = [[k * score - sum(scores) for score in scores] for scores, _ in runs]
+    squares, numerators, denominator = product_moments(centred, [count for _, count in runs])
+    return [Fraction(one * (2 * k - 2) ** j, denominator * squares**j) for j, one in enumerate(numerators)]
 
-    T − (K − 1) is a multiple of the sum of the inner products X of all pairs of centred blocks. A product of
-    such factors is a graph on the blocks, and has mean 0 if some block is in only one factor. E X², E X³
-    and E X⁴ (Pitman, 1937) are products of each block's v = Σx², t = Σx³ and w = K(K+1) Σx⁴ − 3(K−1) v².
+
+def product_moments(centred: Sequence[Sequence[int]], counts: Sequence[Any]) -> tuple[Any, list[Any], int]:
+    """The sum of all squared scores, and E D^j for j = 0 to 4 as numerators over one denominator.
+
+    Each count is of the blocks with those scores, and may be an array of Python integers, one for each table.
+
+    D is the sum of the inner products X of all pairs of blocks, and T − (K − 1) is a multiple of it. A
+    product of such factors is a graph on the blocks, and has mean 0 if some block is in only one factor.
+    E X², E X³ and E X⁴ (Pitman, 1937) are products of each block's v = Σx², t = Σx³ and
+    w = K(K+1) Σx⁴ − 3(K−1) v².
     """
-    k, counts = len(runs[0][0]), [count for _, count in runs]
-    n, v, t, w = k - 1, [], [], []
-    for scores, _ in runs:
-        total = sum(scores)
-        centred = [k * score - total for score in scores]
-        v.append(sum(x * x for x in centred))
-        t.append(sum(x**3 for x in centred))
-        w.append(k * (k + 1) * sum(x**4 for x in centred) - 3 * n * v[-1] ** 2)
+    k = len(centred[0])
+    n = k - 1
+    v, t, fourths = ([sum(x**power for x in scores) for scores in centred] for power in (2, 3, 4))
+    w = [k * (k + 1) * fourth - 3 * n * square**2 for fourth, square in zip(fourths, v, strict=True)]
 
-    def over_blocks(*factors: list[int]) -> int:
-        return sum(map(math.prod, zip(counts, *factors, strict=True)))
+    def over_blocks(*factors: list[int]) -> Any:
+        return sum(map(math.prod, zip(*factors, counts, strict=True)))
 
-    def over_pairs(*factors: list[int]) -> int:
+    def over_pairs(*factors: list[int]) -> Any:
         return (over_blocks(*factors) ** 2 - over_blocks(*factors, *factors)) // 2
 
     # Sums of products of v over pairs, triples and quadruples of blocks, by Newton's identities.
@@ -52,19 +60,20 @@ def tied_moments(runs: Runs) -> list[Fraction]:
     pairs = over_pairs(v)
     triples = (pairs * v1 - v1 * v2 + v3) // 3
     quadruples = (triples * v1 - pairs * v2 + v1 * v3 - v4) // 4
-    skew = Fraction(k, n * (k - 2) or 1)  # t is 0 for K = 2, and w for K ≤ 3.
     skewed, repeated = over_pairs(t), over_pairs(v, v)
     skewed_with_third = v1 * skewed - over_blocks(t, v) * over_blocks(t) + over_blocks(t, t, v)
-    third = skew * skewed + Fraction(6 * triples, n**2)
+
+    less_two, less_three = max(k - 2, 1), max(k - 3, 1)  # t is 0 for K = 2, and w for K ≤ 3.
+    whole = (k + 1) * k * n**3 * less_two * less_three
+    third = k * skewed * (whole // (n * less_two)) + 6 * triples * (whole // n**2)
     fourth = (
-        Fraction(3 * repeated, n * (k + 1))  # one pair four times
-        + Fraction(over_pairs(w), (k + 1) * k * n * (k - 2) * (k - 3) or 1)
-        + Fraction(3 * (pairs**2 - repeated), n**2)  # two pairs twice each
-        + skew * Fraction(12 * skewed_with_third, n)  # a triangle with one side twice
-        + Fraction(72 * quadruples, n**3)  # a cycle of four
+        3 * repeated * (whole // (n * (k + 1)))  # one pair four times
+        + over_pairs(w) * (whole // ((k + 1) * k * n * less_two * less_three))
+        + 3 * (pairs**2 - repeated) * (whole // n**2)  # two pairs twice each
+        + 12 * k * skewed_with_third * (whole // (n**2 * less_two))  # a triangle with one side twice
+        + 72 * quadruples * (whole // n**3)  # a cycle of four
     )
-    scale = Fraction(2 * n, v1)
-    return [Fraction(1), Fraction(0), scale**2 * Fraction(pairs, n), scale**3 * third, scale**4 * fourth]
+    return v1, [whole, 0, pairs * (whole // n), third, fourth], whole
 
 
 def counted_moments(law: IntegerLaw, order: int) -> list[Fraction]:
@@ -108,7 +117,7 @@ def moment_faults(law: Law, expected: Sequence[Fraction]) -> list[str]:
         for moment in expected:
             agree.append(abs(terms.sum() - float(moment)) <= _FLOAT_TOLERANCE * np.abs(terms).sum())
             terms = terms * deviations
-    return [name for name, holds in zip(_NAMES, agree, strict=False) if not holds]
+    return [name for name, holds in zip(MOMENT_NAMES, agree, strict=False) if not holds]
 
 
 def untied_faults(law: Law) -> list[str]:

@@ -6,11 +6,12 @@ from fractions import Fraction
 import numpy as np
 
 from exactfried.core.arrays import Floats, Ints
+from exactfried.core.design import Design
 from exactfried.core.exceptions import SelfCheckError
 from exactfried.core.law import IntegerLaw, Law
-from exactfried.core.moments import tied_faults, untied_faults
+from exactfried.core.moments import MOMENT_NAMES, product_moments, tied_faults, untied_faults
 from exactfried.engine.fourier.folding import count_leads, lead_tails_at
-from exactfried.engine.scores import Blocks, Tally, spread
+from exactfried.engine.scores import Blocks, Tally, count_orders, spread
 
 _FLOAT_TOLERANCE = 1e-10
 
@@ -18,7 +19,7 @@ _FLOAT_TOLERANCE = 1e-10
 def check_law(blocks: Blocks, tally: Tally, law: Law, dropped: float = 0.0) -> None:
     """`law` holds all that the sweep kept, and `dropped` is the probability that it trimmed away."""
     if law.error:
-        _require_sound(law, body_faults(blocks, tally, law))
+        _require_sound(law.design, body_faults(blocks, tally, law))
         return
     if isinstance(law, IntegerLaw):
         rankings = blocks.rankings(tally) * (math.factorial(blocks.k) if blocks.is_untied else 1)
@@ -32,7 +33,7 @@ def check_law(blocks: Blocks, tally: Tally, law: Law, dropped: float = 0.0) -> N
         faults.append("count at the maximum")
     if tally == "above" and not _control_leads_fairly(law):
         faults.append("chance that the control leads")
-    _require_sound(law, faults)
+    _require_sound(law.design, faults)
 
 
 def body_faults(blocks: Blocks, tally: Tally, law: Law) -> list[str]:
@@ -79,10 +80,10 @@ def _control_leads_fairly(law: Law) -> bool:
     return bool(law.multiples[-1] < 1 or alone - slack <= 1 / law.design.k <= jointly + slack)
 
 
-def _require_sound(law: Law, faults: list[str]) -> None:
+def _require_sound(design: Design, faults: list[str]) -> None:
     if faults:
         raise SelfCheckError(
-            f"The distribution computed for {law.design} has the wrong {', '.join(dict.fromkeys(faults))}, "
+            f"The distribution computed for {design} has the wrong {', '.join(dict.fromkeys(faults))}, "
             "and was discarded. This is a fault of exactfried or of the machine."
         )
 
@@ -114,4 +115,41 @@ def check_block_sum(blocks: Blocks, tally: Tally, law: Law) -> None:
         holds = np.allclose(
             [law.probabilities.sum(), found / float(expected)], 1, rtol=_FLOAT_TOLERANCE, atol=0
         )
-    _require_sound(law, [] if holds else ["variance"])
+    _require_sound(law.design, [] if holds else ["variance"])
+
+
+class BatchCheck:
+    """The identities of a law with ties, for many laws at once. They count all rankings by Σx²."""
+
+    def __init__(self, patterns: Ints, repeats: Ints) -> None:
+        """The patterns are centred, and `repeats` is laws × patterns."""
+        self._design = Design(patterns.shape[1], int(repeats.sum(axis=1).max()))
+        centred, counts = patterns.tolist(), repeats.astype(object)
+        totals = np.prod(np.array([*map(count_orders, centred)], object) ** counts, axis=1)
+        squares, moments, denominator = product_moments(centred, list(counts.T))
+        # [law, j] the sum of (Σx²)^j over all rankings, where Σx² = squares + 2D
+        sums = [
+            totals * sum(math.comb(j, i) * 2**i * moments[i] * squares ** (j - i) for i in range(j + 1))
+            for j in range(len(moments))
+        ]
+        self._power_sums = np.stack(sums, axis=1) // denominator
+        agreed = repeats @ patterns
+        self._largest = (agreed**2).sum(axis=1)
+        # Equal sums stand side by side, so their places within their runs multiply to the runs' factorials.
+        places = np.tril(agreed[:, :, None] == agreed[:, None, :]).sum(axis=2)
+        self._at_largest = math.factorial(self._design.k) // places.prod(axis=1)
+
+    def check(self, laws: Ints, squares: Ints, counts: Floats) -> None:
+        """`counts` is laws × squares. Those that floats hold exactly must also be right modulo 2^64."""
+        expected, exponents = self._power_sums[laws], np.arange(len(MOMENT_NAMES))[:, None]
+        found = np.einsum("ls,js->lj", counts, squares.astype(float) ** exponents)
+        holds = np.abs(found / expected.astype(float) - 1) <= _FLOAT_TOLERANCE
+        whole, powers = expected[:, 0] < 2**53, squares.astype(np.uint64) ** exponents.astype(np.uint64)
+        residues = np.einsum("ls,js->lj", counts[whole].astype(np.uint64), powers)
+        holds[whole] &= residues == (expected[whole] % 2**64).astype(np.uint64)
+        faults = [name for name, own in zip(MOMENT_NAMES, holds.T, strict=True) if not own.all()]
+        last = len(squares) - 1 - np.argmax(counts[:, ::-1] > 0, axis=1)
+        ends = squares[last], counts[np.arange(len(laws)), last]
+        if not np.array_equal(ends, (self._largest[laws], self._at_largest[laws])):
+            faults.append("count at the maximum")
+        _require_sound(self._design, faults)

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exactfried.core import progress
+from exactfried.core import machine, progress
 from exactfried.core.arrays import Array, Floats
 from exactfried.core.budget import Cost
 from exactfried.core.words import counted
 from exactfried.data.table import Table
 from exactfried.inference.stacked_ranks import LawGroup, StackedRanks
 from exactfried.null import many
+from exactfried.null.batch import NullBatch
 from exactfried.null.distribution import NullDistribution
 from exactfried.null.questions import Answer, Question
 from exactfried.null.settings import SAMPLING, TABLES_WORTH_COMPILING, Settings
@@ -43,7 +44,11 @@ class StackTest:
     """Each table gets the answer that it would get alone."""
 
     def __init__(self, ranks: StackedRanks, settings: Settings) -> None:
-        self._ranks, self._groups, count = ranks, list(ranks.groups()), len(ranks.statistics)
+        self._ranks, count = ranks, len(ranks.statistics)
+        batch = NullBatch(*ranks.patterns()) if NullBatch.applies(ranks.k, settings) else None
+        self._batch = batch if batch and batch.pays else None
+        self._is_batched = np.isin(ranks.laws, self._batch.laws if self._batch else ())
+        self._groups = list(ranks.groups(~self._is_batched))
         self._settings = replace(settings, is_one_of_many=len(self._groups) >= TABLES_WORTH_COMPILING)
         self._answers = np.zeros(count, [("p", float), ("log", float), ("method", "U11"), ("bound", bool)])
         self.doubts: dict[str, int] = {}  # each with the number of a table that it is about
@@ -53,7 +58,10 @@ class StackTest:
         seconds = many.predicted_seconds(groups, self._group_costs) + many.predicted_seconds(
             alone, self._costs_alone
         )
+        seconds += self._batch.cost.seconds(machine.cores()) if self._batch else 0
         many.announce(seconds, f"Testing {counted(len(self._answers), 'table')}", Friedman, self._settings)
+        if self._batch:
+            self._test_batch(self._batch)
         count = len(groups) + len(alone)
         for done, group in enumerate(groups):
             with progress.step("Testing tables", done / count, 1 / count):
@@ -83,6 +91,12 @@ class StackTest:
     def _costs_alone(self, alone: tuple[int, Statistic, Multiple]) -> list[Cost]:
         _, statistic, multiple = alone
         return [NullDistribution(statistic, self._settings).cost(Question([multiple]))]
+
+    def _test_batch(self, batch: NullBatch) -> None:
+        tables, report = self._is_batched, progress.reporter("Testing tables")
+        tails = batch.tails(self._ranks.laws[tables], self._ranks.squares[tables], report)
+        self._answers["p"][tables], self._answers["log"][tables] = tails, np.log(tails)
+        self._answers["method"][tables] = "exact"
 
     def _test_group(self, group: LawGroup) -> None:
         """From the largest statistic down, until one law answers all the rest."""

@@ -38,26 +38,41 @@ class StackedRanks:
         self._block_squares = np.einsum("nbk,nbk->nb", self._scores, self._scores, dtype=np.int64)
         self._within = np.maximum(self._block_squares.sum(axis=1), 1)
         sums = self._scores.sum(axis=1, dtype=np.int64)
-        self._between = np.einsum("nk,nk->n", sums, sums)
-        self.statistics = (k - 1.0) * self._between / self._within
+        self.squares = np.einsum("nk,nk->n", sums, sums)  # of each table's score sums
+        self.statistics = (k - 1.0) * self.squares / self._within
+        self.k = k
+        # Tables with one null law have one number, and each law has a table as its example.
+        _, self._examples, self.laws = np.unique(self._law_keys(), return_index=True, return_inverse=True)
 
     def given(self, table: int) -> GivenBlocks:
         return Ranks(self._scores[table, self._complete[table]].astype(np.int64)).given
 
     def spreads(self, tables: Ints, step: int) -> list[int]:
         """Of these tables' score sums, in this step."""
-        k = self._scores.shape[2]
-        return [k * squares // step**2 for squares in self._between[tables].tolist()]
+        return [self.k * squares // step**2 for squares in self.squares[tables].tolist()]
 
-    def groups(self) -> Iterator[LawGroup]:
-        laws = self._law_numbers()
+    def patterns(self) -> tuple[Ints, Ints]:
+        """The distinct rows of ascending scores that are not constant, and how often each law has each."""
+        ascending = np.sort(self._scores[self._examples], axis=2)
+        laws, blocks = np.nonzero(ascending[:, :, 0])
+        rows = ascending[laws, blocks]
+        numbers = _row_numbers(rows)
+        patterns = np.empty((numbers.max(initial=-1) + 1, self.k), np.int64)
+        patterns[numbers] = rows
+        repeats = np.zeros((len(ascending), len(patterns)), np.int64)
+        np.add.at(repeats, (laws, numbers), 1)
+        return patterns, repeats
+
+    def groups(self, wanted: Array) -> Iterator[LawGroup]:
+        """Of the tables where `wanted` is true."""
+        laws = self.laws
         order = np.argsort(laws, kind="stable")
-        order = order[self._complete[order].any(axis=1)]
+        order = order[wanted[order] & self._complete[order].any(axis=1)]
         for tables in np.split(order, np.flatnonzero(np.diff(laws[order])) + 1) if len(order) else ():
-            _, firsts, places = np.unique(self._between[tables], return_index=True, return_inverse=True)
+            _, firsts, places = np.unique(self.squares[tables], return_index=True, return_inverse=True)
             yield LawGroup(tables, tables[firsts], places)
 
-    def _law_numbers(self) -> Ints:
+    def _law_keys(self) -> Ints:
         """Equal where tables have the same patterns of ties, in any order, or their mirror images."""
         count, b, k = self._scores.shape
         tied_blocks = self._block_squares < k * (k**2 - 1) // 3
@@ -72,6 +87,11 @@ class StackedRanks:
 
 
 def _row_numbers(rows: Array) -> Ints:
-    """Equal for equal rows. Rows as bytes sort fast."""
-    as_bytes = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}")
-    return np.unique(as_bytes[:, 0], return_inverse=True)[1]
+    """Equal for equal rows. Rows sort fastest as the digits of one number, and else as bytes."""
+    least = int(rows.min(initial=0))
+    radix, length = int(rows.max(initial=0)) - least + 1, rows.shape[1]
+    if length * radix.bit_length() < 63:
+        keys = (rows.astype(np.int64) - least) @ radix ** np.arange(length)
+    else:
+        keys = np.ascontiguousarray(rows).view(f"V{length * rows.itemsize}")[:, 0]
+    return np.unique(keys, return_inverse=True)[1]

@@ -29,6 +29,8 @@ class Rates(NamedTuple):
     direct_moved_entry: float = 1.5
     direct_block: float = 2e4
 
+    batch_move: float = 0.3
+
     stencil_cell: float = 2.0
     stencil_block: float = 1e4
     stencil_tallied_cell: float = 6
