@@ -14,10 +14,12 @@ SLOT = 2 * WIDTH  # the floats that hold one complex number in each lane
 Offset: TypeAlias = int | np.integer[Any]
 
 
-def aligned(shape: tuple[int, ...], dtype: type[np.floating[Any]] = np.float64) -> Array:
-    """Zeros that start on a cache line, so that no load of lanes straddles two."""
+def aligned(
+    shape: tuple[int, ...], dtype: type[np.floating[Any]] = np.float64, cleared: bool = True
+) -> Array:
+    """An array that starts on a cache line, so that no load of lanes straddles two."""
     size = math.prod(shape)
-    spare = np.zeros(size + 16, dtype)
+    spare = (np.zeros if cleared else np.empty)(size + 16, dtype)
     skipped = -spare.ctypes.data % 64 // spare.itemsize
     return spare[skipped : skipped + size].reshape(shape)
 

@@ -17,12 +17,12 @@ from functools import partial
 
 import numpy as np
 
-from exactfried.core.arrays import Array, Floats
+from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.engine.compiling.lanes import WIDTH
 from exactfried.engine.fourier.coefficients import Terms
 from exactfried.engine.fourier.complex_lanes import SLOT, aligned
 from exactfried.engine.fourier.folding import ball_points
-from exactfried.engine.fourier.series_kernels import evaluate, fold_links
+from exactfried.engine.fourier.series_kernels import Tile, evaluate, transform_links
 from exactfried.engine.fourier.theta import has_real_series, network_of
 from exactfried.engine.fourier.workers import Workers
 
@@ -56,7 +56,7 @@ class _Circle:
 
         magnified = min(max(tolerance / (3 * k * _EPSILON), 50), 1e6) * (1 if share == 1 else 0.3 / share)
         size = math.ceil(length * max(exponent(3 * length) / math.log(magnified), 1)) + 64
-        tile_size = 2 ** int(math.log2(max(min(4 * math.sqrt(size), _PIECE_WORK / count), 2 * WIDTH)))
+        tile_size = 2 ** int(math.log2(max(min(2 * math.sqrt(size), _PIECE_WORK / count), 2 * WIDTH)))
         tiles = 2 * math.ceil(size / (2 * tile_size))
         return cls(tiles, tile_size, exponent(tiles * tile_size) / (tiles * tile_size))
 
@@ -72,24 +72,28 @@ class _Tier:
         self.k, self.share, self.length = terms.frequencies.shape[1], share, length
         self.circle = circle = _Circle.of(terms, length, tolerance, share)
         self.network = network_of(terms, coset, length)
-        self.damped = np.exp(-circle.damping * np.arange(length))
         self.angles = -np.pi / circle.size * np.append(np.arange(circle.size), np.arange(-circle.size, 0))
         self.turns = np.exp(1j * self.angles)
+        blocks, self._levels = circle.tile_size // WIDTH, self.network.links.levels[:, None]
+        self._damped = np.exp(-circle.damping * self._levels)
+        self._lane_turns = self._levels * (2 * circle.tiles * np.arange(WIDTH))
+        self._rows = _bit_reversed(blocks)[self.network.links.levels % blocks]
+        self._roots = self.turns[:: len(self.turns) // blocks].copy().view(float).reshape(-1, 2)
         # If the series is real, the other half of the circle holds the conjugates.
         self.is_real = has_real_series(self.k, coset)
         self.needed_tiles = circle.tiles // 2 if self.is_real else circle.tiles
 
     def tile(self, number: int) -> Array:
         """The generating function at this tile's points."""
-        network, size, levels = self.network, self.circle.tile_size, self.network.links.levels
-        powers = self.damped[levels] * self.turns[levels * (2 * number + 1) % len(self.turns)]
-        links = np.zeros((len(network.links.ends), size), complex)
-        fold_links(network.links, powers, links)
-        np.fft.fft(links, out=links)
+        network, blocks = self.network, len(self._roots)
+        turns = self.turns[(self._levels * (2 * number + 1) + self._lane_turns) % len(self.turns)]
+        tile = Tile(np.hstack([turns.real, turns.imag]) * self._damped, self._rows, self._roots)
+        links = aligned((blocks, len(network.links.ends), SLOT), cleared=False)
+        transform_links(network.links, tile, aligned((blocks, SLOT)), links)
         slots, sums = aligned((network.slots, SLOT)), aligned((network.total.residues.size // 2, SLOT))
         slots[0, :WIDTH] = 1
-        out = np.empty((size // WIDTH, SLOT))
-        evaluate(network.joins, network.total, links.view(float), slots, sums, out)
+        out = np.empty((blocks, SLOT))
+        evaluate(network.joins, network.total, links, slots, sums, out)
         return np.asarray(out[:, :WIDTH] + 1j * out[:, WIDTH:]).ravel()
 
     def damped_sums(self, tiles: Array) -> tuple[Floats, float]:
@@ -103,6 +107,14 @@ class _Tier:
         # Rounding is not bounded by proof. The last coefficients measure it, and K roundings are added.
         noise = 3 * np.abs(sums[-size // 10 :]).max() + self.k * _EPSILON * np.abs(values).mean()
         return sums[: self.length], float(noise)
+
+
+def _bit_reversed(count: int) -> Ints:
+    """
+    >>> _bit_reversed(8).tolist()
+    [0, 4, 2, 6, 1, 5, 3, 7]
+    """
+    return np.arange(count).reshape([2] * (count.bit_length() - 1)).T.ravel()
 
 
 def chances_below(

@@ -1,10 +1,12 @@
 """Evaluating the network of `theta` at the values of q in one tile, WIDTH at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from exactfried.core.arrays import Array, Floats
+from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.engine.compiling.jit import hot_loop, inlined, lean_kernel
-from exactfried.engine.compiling.lanes import WIDTH, Lanes, repeat
+from exactfried.engine.compiling.lanes import Lanes, repeat
 from exactfried.engine.fourier.complex_lanes import (
     SLOT,
     add_product,
@@ -15,29 +17,63 @@ from exactfried.engine.fourier.complex_lanes import (
 from exactfried.engine.fourier.theta import Joins, Links, Total
 
 
+class Tile(NamedTuple):
+    """The values of q in one tile, as *blocks* of WIDTH. Each block is the one before, turned a little."""
+
+    powers: Floats  # [entry of `links.levels`, SLOT] q^level in the first block
+    rows: Ints  # [entry of `links.levels`] the level modulo the number of blocks, with its bits reversed
+    roots: Floats  # [block, real or imaginary] the turn from the first block to this one
+
+
 @lean_kernel
-def fold_links(links: Links, powers: Array, folded: Array) -> None:
-    """folded[link, level modulo its length] += phase × q^level, with a power for each of `links.levels`."""
-    start, mask = 0, folded.shape[1] - 1
-    for link in range(len(links.ends)):
-        for term in range(start, links.ends[link]):
-            place = links.places[term]
-            folded[link, links.levels[place] & mask] += links.phases[term] * powers[place]
+def transform_links(links: Links, tile: Tile, folded: Floats, out: Floats) -> None:
+    """out[block, link, SLOT] = the link's series. `folded` has a row of zeros for each block.
+
+    Levels that agree modulo the number of blocks turn alike. So they are added up, and an FFT does the rest.
+    """
+    start, zero, count = 0, repeat(0.0), len(links.ends)
+    for link in range(count):
+        for term in range(np.uint64(start), np.uint64(links.ends[link])):
+            place, phase = np.uint64(links.places[term]), links.phases[term]
+            at = SLOT * tile.rows[place]
+            x, y = load_complex(folded, at)
+            x, y = add_product(
+                tile.powers, SLOT * np.int64(place), repeat(phase.real), repeat(phase.imag), x, y
+            )
+            store_complex(folded, at, x, y)
         start = links.ends[link]
+        _fft(folded, tile.roots)
+        for block in range(len(folded)):
+            x, y = load_complex(folded, SLOT * block)
+            store_complex(out, SLOT * (block * count + link), x, y)
+            store_complex(folded, SLOT * block, zero, zero)
+
+
+@inlined
+def _fft(rows: Floats, roots: Floats) -> None:
+    """In place, in each lane, of rows in bit-reversed order. NumPy's would need two transposes."""
+    zero, half, stride = repeat(0.0), 1, len(rows) // 2
+    while stride:
+        for offset in range(half):
+            cosine, sine = repeat(roots[offset * stride, 0]), repeat(roots[offset * stride, 1])
+            for group in range(stride):
+                low = SLOT * (2 * half * group + offset)
+                x, y = load_complex(rows, low)
+                u, v = add_product(rows, low + SLOT * half, cosine, sine, zero, zero)
+                store_complex(rows, low, x + u, y + v)
+                store_complex(rows, low + SLOT * half, x - u, y - v)
+        half, stride = 2 * half, stride // 2
 
 
 @lean_kernel
 def evaluate(joins: Joins, total: Total, links: Floats, slots: Floats, sums: Floats, out: Floats) -> None:
-    """out[block of q] = the weighted sum of all series. `links` is [link, 2 q + real or imaginary]."""
+    """out[block] = the weighted sum of all series. `links` is [block, link, SLOT]."""
+    count = links.shape[1]
     for block in range(len(out)):
-        for link in range(len(links)):
-            for lane in range(WIDTH):
-                at = np.uint64(SLOT * block + 2 * lane)
-                slots[link + 1, lane], slots[link + 1, WIDTH + lane] = (
-                    links[link, at],
-                    links[link, at + np.uint64(1)],
-                )
-        _join(joins, slots, 1 + len(links))
+        for link in range(count):
+            x, y = load_complex(links, SLOT * (block * count + link))
+            store_complex(slots, SLOT * (link + 1), x, y)
+        _join(joins, slots, 1 + count)
         _add_up(total, slots, sums, out, block)
 
 
