@@ -15,7 +15,7 @@ from exactfried.core.critical import CriticalValue
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.law import IntegerLaw, Law, UndecidedError
 from exactfried.core.pvalue import PValue
-from exactfried.engine.cost.recipes import Need, need_that_decides
+from exactfried.engine.cost.recipes import SIX_DIGITS, Need, need_that_decides
 from exactfried.engine.scores import BLOCK_SUMS, Tally
 from exactfried.null.method import Method
 from exactfried.null.questions import Answer, Question
@@ -27,6 +27,7 @@ from exactfried.tables.shipped import FOURIER_TAIL
 Decision = TypeVar("Decision")
 
 LOG_BODY = math.log(FOURIER_TAIL)  # Every table and every engine reaches this far.
+_FAR_BEYOND = 0.005  # A guess at a tail that is this share of a level is surely below it.
 _MOST_VALUES = 2_000_000
 _ONLY_A_BOUND = (
     "This p-value lies beyond the end of any exact distribution within reach, so it is only a bound, "
@@ -60,7 +61,7 @@ class Exact(Method):
 
     def law(self, question: Question) -> Law:
         """The first law, and longer ones while the wanted tail lies beyond its end and patience allows."""
-        law, need = self._held or self._fetch(self.first_need(question))
+        law, need = self._first_law(question)
         while question.multiples and self._ends_before(law, question.multiples[0]):
             wanted = self._wanted(question)
             if not law.ends_early:  # Floats have underflowed.
@@ -72,6 +73,8 @@ class Exact(Method):
             if longer == need or not self._affords(longer, question.patience or self._patience):
                 break
             law, need = self._fetch(longer)
+        if question.multiples and self._is_too_coarse(law, need, question):
+            law, _ = self._fetch(need._replace(error=0, up_to=None))
         return law
 
     def criticals(self, question: Question) -> Sequence[CriticalValue]:
@@ -157,6 +160,24 @@ class Exact(Method):
         assert isinstance(self.statistic, CompleteStatistic)  # Others have only direct tails.
         return self.statistic
 
+    def _first_law(self, question: Question) -> tuple[Law, Need]:
+        if self._held:
+            need = self._held[1]
+            return self._fetch(need._replace(up_to=None)) if self._stops_short_of(question) else self._held
+        need = self.first_need(question)
+        has_critical_values_before = all(
+            need.log_least_tail < math.log(level * _FAR_BEYOND) for level in question.levels
+        )
+        ends_with_a_tail = question.multiples and not question.log_depth and has_critical_values_before
+        if ends_with_a_tail and self.settings.supply.gains_by_stopping(self.complete, need):
+            need = need._replace(up_to=math.ceil(max(question.multiples)))
+        return self._fetch(need)
+
+    def _stops_short_of(self, question: Question) -> bool:
+        """Whether the law at hand was made for an earlier question, and this one asks for more."""
+        up_to = self._held and self._held[1].up_to
+        return up_to is not None and max(question.multiples, default=math.inf) > up_to
+
     def _fetch(self, need: Need) -> tuple[Law, Need]:
         self._held = self._law_for(need, self.settings.advice), need
         return self._held
@@ -174,8 +195,21 @@ class Exact(Method):
     def _ends_before(self, law: Law, multiple: Multiple) -> bool:
         return not law.complete and law.multiples[-1] < multiple <= self.complete.largest
 
+    def _is_too_coarse(self, law: Law, need: Need, question: Question) -> bool:
+        """Whether the law was computed in place of an affordable count, and leaves fewer than six digits."""
+        if not law.error or self._ends_before(law, multiple := question.multiples[0]):
+            return False
+        position = min(law.position(math.ceil(multiple)), len(law.tails) - 1)
+        if law.error <= SIX_DIGITS * law.tails[position] or self.settings.supply.provides(
+            self.complete, need
+        ):
+            return False
+        counting = need._replace(error=0, up_to=None)
+        return self._affords(counting, self._patience if self._insists else budget.AUTO_WORK)
+
     def _tail(self, law: Law | None, multiple: Multiple) -> PValue:
-        law = law or self.law(Question([multiple]))
+        if not law or self._stops_short_of(Question([multiple])):
+            law = self.law(Question([multiple]))
         found = PValue.exact(law, law.position(math.ceil(multiple)))
         if not found.is_bound:
             return found

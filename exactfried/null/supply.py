@@ -17,6 +17,8 @@ from exactfried.statistics.base import Multiple
 from exactfried.statistics.complete import CompleteStatistic
 from exactfried.tables.store import Store
 
+_WORTH_STOPPING = 0.3  # of work
+
 
 def compute(recipe: Recipe, report: Callable[[float], None] | None = None) -> Iterator[Law]:
     report = report or progress.reporter(f"Counting K={recipe.blocks.k}, B={recipe.blocks.b}")
@@ -30,10 +32,13 @@ class Supply:
     def __init__(self, store: Store, shared: Budget) -> None:
         self._store, self._budget = store, shared
 
+    def provides(self, statistic: CompleteStatistic, need: Need) -> bool:
+        """Whether shipped or added tables meet the need."""
+        return statistic.given.is_countable and self._store.provides_law(statistic.given.blocks, need)
+
     def has_counts(self, statistic: CompleteStatistic) -> bool:
-        """Whether shipped or added tables have the whole distribution."""
-        given = statistic.given
-        return given.is_countable and self._store.provides_law(given.blocks, Need(tally=statistic.tally))
+        """Whether they have the whole distribution."""
+        return self.provides(statistic, Need(tally=statistic.tally))
 
     def reaches(self, statistic: CompleteStatistic, multiple: Multiple) -> bool:
         """Whether a shipped or added table of the Fourier engine has the tail at this multiple."""
@@ -63,6 +68,16 @@ class Supply:
             # Integers are a bonus where they cost little more, and must not cost anyone an exact answer.
             return recipe_for(blocks, need._replace(counting="float64"))
         return recipe
+
+    def gains_by_stopping(self, statistic: CompleteStatistic, need: Need) -> bool:
+        """Whether a law that stops at the wanted tail is worth more than one that other tables can share."""
+        given = statistic.given
+        if not given.is_countable or given.blocks.b < 2 or given.blocks.is_untied:
+            return False
+        if self._store.recall(given.blocks, need):
+            return False
+        recipe = recipe_for(given.blocks, need)
+        return recipe.traits.absolute_error and recipe.work > _WORTH_STOPPING
 
     def law_of(self, statistic: CompleteStatistic, need: Need, advice: str) -> Law:
         what = f"The exact distribution for {statistic.design}"

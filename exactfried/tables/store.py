@@ -14,7 +14,7 @@ from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError, TableError, warn
 from exactfried.core.fourier_law import FourierLaw
 from exactfried.core.law import Law, Rule
-from exactfried.engine.cost.recipes import Need, counting_recipe, log_droppable, recipe_for
+from exactfried.engine.cost.recipes import ROUNDING_ERROR, Need, counting_recipe, log_droppable, recipe_for
 from exactfried.engine.scores import Blocks, Tally
 from exactfried.tables.format import LEVELS, TableFile, critical_rows, write_table
 from exactfried.tables.memory import Memory
@@ -145,7 +145,8 @@ class Store:
             if (error := file.error(design.b)) > need.error or not _reaches(file, design.b, need):
                 continue
             if cached:  # It must be as good as what would be computed.
-                return file if error <= 10 * recipe_for(blocks, need).goal.tolerance else None
+                tolerance = recipe_for(blocks, need).goal.tolerance
+                return file if tolerance and error <= max(tolerance, ROUNDING_ERROR) else None
             may_be_integer = design.k <= _MOST_TREATMENTS_IN_INTEGERS and need.counting == "auto"
             return None if may_be_integer and counting_recipe(blocks, need).integer else file
         return None

@@ -153,8 +153,10 @@ def test_it_is_chosen_where_it_is_best_and_precise_enough():
         assert recipe_for(blocks, Need()).engine != "fourier"
     assert recipe_for(Blocks.untied(4, 80), body).integer
     assert recipe_for(ratings(6, 8, 5), body).engine != "fourier"
-    # Where a sweep could give twelve digits, nine remain.
-    assert recipe_for(Blocks.untied(5, 200), body).goal.tolerance <= 1.001e-12
+    # Where a sweep could give twelve digits, six remain.
+    for tail in (1e-3, 1e-5, 1e-7):
+        recipe = recipe_for(Blocks.untied(5, 200), Need(log_least_tail=math.log(tail)))
+        assert recipe.engine == "fourier" and recipe.goal.tolerance <= 1.001e-6 * tail
     assert recipe_for(Blocks.untied(5, 200), far).engine != "fourier"
 
 

@@ -47,6 +47,11 @@ def cost(sweep: Sweep) -> SweepCost:
     return SweepCost(seconds / NANOSECOND, shared + 16 * k * folding.period * limit, 1e7)
 
 
+def range_rounding(blocks: Blocks, least_tail: float) -> float:
+    """About what `boxes` allows for rounding. A smaller tolerance would take far longer, and gain little."""
+    return 4 * blocks.k * 2.0**-52 * limit_for(blocks, "range", least_tail)
+
+
 def step_seconds(
     folding: Folding, tally: Tally, limit: int, tolerance: float, size: Size
 ) -> tuple[float, float, float]:

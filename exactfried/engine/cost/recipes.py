@@ -6,7 +6,7 @@ benchmarks/engines.py shows predictions beside measurements.
 import bisect
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from typing import NamedTuple
 from exactfried.core.budget import TIME_LIMIT, Cost
 from exactfried.core.design import MOST_DESIGNS
 from exactfried.core.law import ENCLOSURE, Counting, Law
-from exactfried.engine.cost import sweeps
+from exactfried.engine.cost import fourier, sweeps
 from exactfried.engine.cost.engines import ENGINES, Engine
 from exactfried.engine.cost.rates import NANOSECOND, RATES, Rates
 from exactfried.engine.cost.sizes import Layers, log_orders
@@ -31,11 +31,11 @@ _LOG_USUAL_TAIL = math.log(1e-4)
 _LOG_LEAST_TRIMMED = -1100.0  # Below, what is dropped would itself underflow.
 _RESIDUE_SURCHARGE = 1.2  # of a pass in residues over one in floats, beyond the stencil
 
-# An absolute error must leave nine digits where a sweep could give twelve, and otherwise four or more.
-_NINE_DIGITS, _FOUR_DIGITS, _USUAL_ERROR = 1e-9, 1e-4, 1e-9
+# An absolute error must leave six digits where a sweep could give twelve, and otherwise four or more.
+SIX_DIGITS, _FOUR_DIGITS, _USUAL_ERROR = 1e-6, 1e-4, 1e-9
 LEAST_ERROR = 3e-14  # that rounding allows
-_LEAST_REDUCED_ERROR = 5e-12  # Below, asking for a twentieth of it may gain nothing.
-_LEAST_TAIL_BESIDE_SWEEP, _LEAST_TAIL_WITH_ERROR = 0.99e-5, 0.99e-10
+ROUNDING_ERROR = 5e-12  # An error below this may be all rounding, so asking for less may gain nothing.
+_LEAST_TAIL_BESIDE_SWEEP, _LEAST_TAIL_WITH_ERROR = 0.99e-7, 0.99e-10
 _WORTH_AN_ERROR = 1.5  # A sweep of less work is kept, and so is one that is not this many times slower.
 
 
@@ -51,6 +51,7 @@ class Recipe(Cost):
     tally: Tally = "spread"
     log_droppable: float = -math.inf  # the share of the weight that it may trim away
     goal: sweeps.Goal = sweeps.Goal()  # noqa: RUF009  # It is immutable.
+    up_to: int | None = None  # as in `Need`
 
     @property
     def traits(self) -> Engine:
@@ -71,6 +72,9 @@ class Need(NamedTuple):
     many: bool = False  # whether so many laws are wanted that compiling pays for each
     error: float = math.inf  # the largest absolute error that will do; 0 for none
     patience: float = TIME_LIMIT  # Where the work is surely more than this, a rough figure will do.
+    up_to: int | None = (
+        None  # No larger multiple will be asked of it. That saves work, but changes no choice.
+    )
 
     @classmethod
     def at_levels(cls, levels: Sequence[Fraction], tally: Tally = "spread") -> "Need":
@@ -110,7 +114,7 @@ def cheapest_recipe(blocks: Blocks, wanted: Sequence[int], need: Need) -> Recipe
 def need_that_decides(law: Law, levels: Sequence[Fraction], tally: Tally) -> Need:
     """What to ask where a law could not give its critical values: a longer one, a finer one, or integers."""
     if law.error:
-        error = law.error / 20 if law.error > _LEAST_REDUCED_ERROR else 0
+        error = law.error / 20 if law.error > ROUNDING_ERROR else 0
         return Need.at_levels(levels, tally)._replace(error=error)
     ends_too_soon = law.is_trimmed and law.log_tails[-1] > math.log(min(levels))
     return Need("auto" if ends_too_soon else "integer", tally)
@@ -119,6 +123,8 @@ def need_that_decides(law: Law, levels: Sequence[Fraction], tally: Tally) -> Nee
 @lru_cache(maxsize=4096)
 def recipe_for(blocks: Blocks, need: Need) -> Recipe:
     """The cheapest recipe for the law of all the blocks."""
+    if need.up_to is not None:
+        return replace(recipe_for(blocks, need._replace(up_to=None)), up_to=need.up_to)
     counted = counting_recipe(blocks, need._replace(patience=0, error=0))
     rival = _rival(blocks, need, counted)
     return rival if rival and _WORTH_AN_ERROR * rival.work < counted.work else counted
@@ -132,22 +138,27 @@ def counting_recipe(blocks: Blocks, need: Need) -> Recipe:
 def _rival(blocks: Blocks, need: Need, counted: Recipe) -> Recipe | None:
     """A recipe with an absolute error, if that may replace the one that counts."""
     is_affordable = counted.work <= TIME_LIMIT
-    if counted.work <= _WORTH_AN_ERROR or (counted.integer and is_affordable):
+    is_cheap = counted.work <= max(_WORTH_AN_ERROR, counted.traits.worth_integers * counted.integer)
+    if is_cheap or not (goal := goal_for(need, is_affordable)):
         return None
-    goal = goal_for(need, is_affordable)
-    return goal and recipe_within(blocks, need.tally, goal, min(need.patience, counted.work))
+    if need.tally == "range" and ENGINES["fourier"].suits(blocks, need.tally):
+        rounding = fourier.range_rounding(blocks, goal.least_tail)
+        if is_affordable and rounding > SIX_DIGITS * goal.least_tail:
+            return None
+        goal = goal._replace(tolerance=max(goal.tolerance, min(rounding, need.error)))
+    return recipe_within(blocks, need.tally, goal, min(need.patience, counted.work))
 
 
 def goal_for(need: Need, counting_is_affordable: bool) -> sweeps.Goal | None:
     """None where no absolute error can meet the need."""
     least_tail = math.exp(need.log_least_tail)
     if counting_is_affordable:
-        limit, tolerance = _LEAST_TAIL_BESIDE_SWEEP, _NINE_DIGITS * least_tail
+        limit, tolerance = _LEAST_TAIL_BESIDE_SWEEP, SIX_DIGITS * least_tail
     else:
-        limit, tolerance = _LEAST_TAIL_WITH_ERROR, min(_FOUR_DIGITS * least_tail, _USUAL_ERROR)
+        limit, tolerance = _LEAST_TAIL_WITH_ERROR, _FOUR_DIGITS * least_tail
     if need.counting == "integer" or not need.error or least_tail < limit:
         return None
-    return sweeps.Goal(least_tail, max(min(tolerance, need.error), LEAST_ERROR))
+    return sweeps.Goal(least_tail, max(min(tolerance, _USUAL_ERROR, need.error), LEAST_ERROR))
 
 
 @lru_cache(maxsize=MOST_DESIGNS)

@@ -82,6 +82,15 @@ def limit_for(blocks: Blocks, tally: Tally, tail: float) -> int:
     return max(min(limit, blocks.largest(tally)), 2)
 
 
+def likely_tail(blocks: Blocks, multiple: int) -> float:
+    """Of T, by the same approximation."""
+    from scipy.special import betaincc
+
+    k, b = blocks.k, blocks.b
+    shape = (k - 1) / 2 - 1 / b
+    return float(betaincc(shape, shape * (b - 1), float(multiple * blocks.unit("spread")) / (b * (k - 1))))
+
+
 def count_leads(k: int, tally: Tally) -> int:
     """Of how many leads, each of one treatment over another, this tally is the largest."""
     return {"range": k * (k - 1), "control": 2 * (k - 1), "above": k - 1}[tally]

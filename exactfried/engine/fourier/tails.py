@@ -10,30 +10,51 @@ from exactfried.core.design import Design
 from exactfried.core.fourier_law import FourierLaw
 from exactfried.engine.checks import check_law
 from exactfried.engine.cost.fourier import step_seconds
-from exactfried.engine.cost.recipes import Recipe
+from exactfried.engine.cost.recipes import SIX_DIGITS, Recipe
 from exactfried.engine.fourier import boxes, control, series
 from exactfried.engine.fourier.coefficients import Terms, weigh
-from exactfried.engine.fourier.folding import Folding, coset, limit_for
+from exactfried.engine.fourier.folding import Folding, coset, likely_tail, limit_for
 from exactfried.engine.fourier.search import Search
 from exactfried.engine.fourier.theta import attained_levels
 from exactfried.engine.fourier.workers import Workers
 from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally
 
+_SHORTEST_BODY = 0.2  # A law goes at least to this tail, so that its check has a body to look at.
+_AIM = 0.35  # of the error that six digits allow, since the tail is only guessed
 _MOST_KEPT = 1000  # designs, of a few kilobytes each
 _kept_chances: dict[Folding, control.Chances] = {}
 
 
 def laws(recipe: Recipe, threads: int, progress: Callable[[float], None]) -> Iterator[FourierLaw]:
-    """The one law of the recipe. Should it end too soon, it is made again, longer."""
-    blocks, tally, (least_tail, tolerance, longer) = recipe.blocks, recipe.tally, recipe.goal
-    limit, largest = limit_for(blocks, tally, least_tail), blocks.largest(tally)
-    while True:
-        law = law_up_to(blocks, tally, limit, tolerance, Workers(threads, progress), longer)
-        if law.tails[-2:][0] <= least_tail or law.multiples[-1] < limit or limit == largest:
-            break
-        limit = min(math.ceil(1.2 * law.multiples[-1]), largest)
-    check_law(blocks, tally, law)
+    """The one law of the recipe."""
+    workers = Workers(threads, progress)
+    law = _law_for_one_tail(recipe, workers) or _law_to_least_tail(recipe, workers)
+    check_law(recipe.blocks, recipe.tally, law)
     yield law
+
+
+def _law_for_one_tail(recipe: Recipe, workers: Workers) -> FourierLaw | None:
+    """A shorter law, and for T a coarser one, if that gives six digits of the last tail that is wanted."""
+    blocks, tally, goal, up_to = recipe.blocks, recipe.tally, recipe.goal, recipe.up_to
+    if up_to is None or up_to > limit_for(blocks, tally, goal.least_tail):
+        return None
+    limit, tolerance = max(up_to, limit_for(blocks, tally, _SHORTEST_BODY)), goal.tolerance
+    if tally == "spread":
+        tolerance = max(tolerance, _AIM * SIX_DIGITS * likely_tail(blocks, up_to))
+    law = law_up_to(blocks, tally, limit, tolerance, workers, goal.longer)
+    tail = np.append(law.tails, 0)[law.position(up_to)]
+    return law if tolerance == goal.tolerance or law.error <= SIX_DIGITS / 2 * tail else None
+
+
+def _law_to_least_tail(recipe: Recipe, workers: Workers) -> FourierLaw:
+    """Should it end too soon, it is made again, longer."""
+    blocks, tally, goal = recipe.blocks, recipe.tally, recipe.goal
+    limit, largest = limit_for(blocks, tally, goal.least_tail), blocks.largest(tally)
+    while True:
+        law = law_up_to(blocks, tally, limit, goal.tolerance, workers, goal.longer)
+        if law.tails[-2:][0] <= goal.least_tail or law.multiples[-1] < limit or limit == largest:
+            return law
+        limit = min(math.ceil(1.2 * law.multiples[-1]), largest)
 
 
 def law_up_to(
