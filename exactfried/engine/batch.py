@@ -82,7 +82,7 @@ class _Space:
             matrix = csc_array((rows, len(targets)))
             # Its constructor would copy these, which are views of the largest layer's.
             matrix.data, matrix.indices = self._ones[: targets.size], targets.ravel()
-            matrix.indptr = np.arange(0, targets.size + 1, targets.shape[1], np.int32)
+            matrix.indptr = np.arange(0, targets.size + 1, targets.shape[1], dtype=np.int32)
             self._matrices[key] = matrix
         return self._matrices[key]
 

@@ -55,7 +55,8 @@ def walk(subsets: Subsets, tree: Tree, path: Path, starts: Array, found: Found) 
     k, given, depth = len(path.t) - 1, starts.shape[1], found.nodes.shape[1]
     t, count = path.t, 0
     for start in range(len(starts)):
-        m, t[1], path.first[1], path.last[1] = 1, -1, -WIDTH, 0
+        m = len(t) - k  # This is 1. Given a literal, Numba would compile each step twice.
+        t[1], path.first[1], path.last[1] = -1, -WIDTH, 0
         work, left_out = 0.0, 0.0
         while m > 0:
             t[m] += 1

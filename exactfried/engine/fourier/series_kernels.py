@@ -93,12 +93,11 @@ def _join(joins: Joins, slots: Floats, first_slot: int) -> None:
 @hot_loop
 def _add_up(total: Total, slots: Floats, sums: Floats, out: Floats, block: int) -> None:
     """Shared factors are taken out of the sums. `sums` has a row for each of a cycle's links."""
-    first_run, start, zero = 0, 0, repeat(0.0)
+    first_run, zero = 0, repeat(0.0)
     real = imaginary = zero
     for distance in range(len(total.link_ends)):
         for run in range(first_run, total.link_ends[distance]):
-            _add_run(total, slots, sums, run, start)
-            start = total.run_ends[run]
+            _add_run(total, slots, sums, run)
         first_run = total.link_ends[distance]
         for residue in range(len(sums)):
             x, y = load_complex(sums, SLOT * residue)
@@ -110,8 +109,8 @@ def _add_up(total: Total, slots: Floats, sums: Floats, out: Floats, block: int) 
 
 
 @inlined
-def _add_run(total: Total, slots: Floats, sums: Floats, run: int, start: int) -> None:
-    end = total.run_ends[run]
+def _add_run(total: Total, slots: Floats, sums: Floats, run: int) -> None:
+    start, end = total.run_ends[run - 1] if run else 0, total.run_ends[run]
     for upper_total in range(len(total.residues)):
         x, y = _weighted_uppers(total.real, total.upper, slots, upper_total, start, end)
         if len(total.imaginary):
