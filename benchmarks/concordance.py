@@ -3,9 +3,10 @@
     python -m benchmarks.concordance [TABLES]
 
 Blocks are normal values plus shifts, untied or rounded to a five-point scale. The shifts are evenly spaced or
-set one treatment apart, and are scaled to each concordance that they can reach. Widths are set against those
-of the t test's interval alone, without the allowance for unseen disagreement. The percentile bootstrap of W,
-which other software prints, is run on a tenth of the tables.
+set one treatment apart, and are scaled to each concordance that they can reach. In the mixtures, most blocks
+agree closely on six treatments, and a few rank at random or the other way round. Widths are set against those
+of the t test's interval alone, without the allowance for unseen blocks. The percentile bootstrap of W, which
+other software prints, is run on a tenth of the tables.
 """
 
 import itertools
@@ -20,6 +21,7 @@ KS, BS = (3, 4, 5, 7, 10), (10, 15, 30, 100)
 CONCORDANCES = (0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.9)
 POPULATION = 50_000  # blocks, which stand for all
 LARGEST_SHIFT = 12
+MIXTURES = (("random", 0.05), ("random", 0.15), ("reversed", 0.05), ("reversed", 0.15), ("random", 0))
 
 
 def scores_of(values, rated):
@@ -45,6 +47,13 @@ def populations(rng, k, rated):
                 size = optimize.brentq(excess, 0, LARGEST_SHIFT, (target,), xtol=0.01)
                 scores = scores_of(noise + size * shifts, rated)
                 yield scores, concordance_of(scores)
+
+
+def mixture(rng, kind, share):
+    values, odd = rng.normal(np.arange(6), 0.5, (POPULATION, 6)), round(share * POPULATION)
+    values[:odd] = rng.normal(size=(odd, 6)) if kind == "random" else -values[:odd]
+    scores = scores_of(values, rated=False)
+    return scores, concordance_of(scores)
 
 
 def bootstrap(rng, tables):
@@ -75,6 +84,10 @@ def main(count=2000):
         everything += found
         show("ratings" if rated else "untied", k, found)
     show("all", "", everything)
+    for kind, share in MIXTURES:
+        scores, truth = mixture(rng, kind, share)
+        tables = (scores[rng.integers(POPULATION, size=(count, b))] for b in range(10, 31))
+        show(f"{share:.0%} {kind}", 6, [measure(rng, stack, truth) for stack in tables])
 
 
 def show(data, k, found):

@@ -7,7 +7,8 @@ where ω is 0. U = (BW − 1) / (B − 1) has no such bias. It is a U-statistic 
 
 where Σ is the covariance of r, scaled so that E‖r‖² = 1, and s² is its variance along E r. Both are estimated
 from the blocks, and taken to shrink in proportion to 1 − ω. The interval holds each ω that U does not reject
-under that variance. Its lower limit then allows for a disagreement too rare to have shown in the sample.
+under that variance. No variance can tell of blocks too rare to have shown in the sample, so the lower
+limit also allows for the worst of those: blocks that rank the other way round.
 
 `python -m benchmarks.concordance` measures the coverage. The functions take stacks of tables for its sake.
 """
@@ -16,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.arrays import Floats, Ints
 
 LEVEL = 0.95
 FEWEST_BLOCKS = 10  # The coverage is measured from here on.
@@ -39,9 +40,10 @@ def concordance_interval(scores: Ints) -> tuple[float, float] | None:
 def limits(scores: Ints) -> Limits:
     """For each of a stack of tables: tables × blocks × treatments."""
     estimate, low, high = unrejected(scores)
-    unseen = estimate * _kept_by_unseen_swaps(scores)
-    # The two allowances are for separate errors, so they add as variances do.
-    return Limits(estimate, np.maximum(estimate - np.hypot(estimate - low, estimate - unseen), 0), high)
+    # A kind of block that makes up this share, about 3/B, is absent from one sample in twenty.
+    unseen = 1 - (1 - LEVEL) ** (1 / scores.shape[1])
+    # Reversed blocks shrink E r by twice their share. Any other kind, such as a careless judge, does less.
+    return Limits(estimate, np.minimum(low, estimate * max(1 - 2 * unseen, 0) ** 2), high)
 
 
 def unrejected(scores: Ints) -> Limits:
@@ -89,21 +91,3 @@ def _roots(estimate: Floats, linear: Floats, quadratic: Floats) -> tuple[Floats,
     numerator = 2 * gap + linear + root
     far = numerator / np.maximum(2 * (1 + linear - quadratic), np.maximum(numerator, 1e-300))
     return 1 - far, 1 - 2 * gap**2 / np.maximum(numerator, 1e-300)
-
-
-def _kept_by_unseen_swaps(scores: Ints) -> Floats:
-    """The share of the concordance that is left if some blocks swap two neighbours that no sampled block did.
-
-    A kind of block that makes up about 3/B of the population is absent from one sample in twenty. The swap
-    is of the two neighbours whose mean ranks lie furthest apart, by the usual step between a block's ranks.
-    """
-    share = 1 - (1 - LEVEL) ** (1 / scores.shape[1])
-    steps = _steps(scores.astype(np.int16))
-    step = np.sqrt(np.einsum("nbi,nbi->n", steps, steps, dtype=float) / np.count_nonzero(steps, axis=(1, 2)))
-    mean = scores.mean(axis=1)
-    loss = step * _steps(mean).max(axis=1) / np.maximum((mean**2).sum(axis=1), 1e-12)
-    return np.asarray(np.maximum(1 - share * loss, 0) ** 2)
-
-
-def _steps(values: Array) -> Array:
-    return np.diff(np.sort(values, axis=-1), axis=-1)

@@ -28,7 +28,20 @@ def test_the_interval_covers_the_populations_concordance(shifts, b, rated):
     truth = (population.mean(axis=0) ** 2).sum() / (population**2).sum(axis=1).mean()
     _, low, high = limits(population[rng.integers(len(population), size=(1000, b))])
     assert np.mean((low <= truth) & (truth <= high)) >= 0.9
-    assert np.mean(high - low) < 2 / b**0.5
+    # The allowance for unseen blocks can take up to 12/B of the concordance.
+    assert np.mean(high - low) < max(2 / b**0.5, 12 / b * truth + 1 / b**0.5)
+
+
+@pytest.mark.parametrize("b", [10, 14, 20, 30])
+@pytest.mark.parametrize(("kind", "odd"), [("random", 500), ("reversed", 1500)])
+def test_it_allows_for_odd_judges_that_the_sample_lacks(kind, odd, b):
+    rng = np.random.default_rng(b)
+    values = rng.normal(np.arange(6), 0.5, (10_000, 6))
+    values[:odd] = rng.normal(size=(odd, 6)) if kind == "random" else -values[:odd]
+    population = scores_of(values)
+    truth = (population.mean(axis=0) ** 2).sum() / 70
+    _, low, high = limits(population[rng.integers(len(population), size=(1000, b))])
+    assert np.mean((low <= truth) & (truth <= high)) >= 0.9
 
 
 def test_with_many_blocks_it_is_as_wide_as_the_spread_of_w():
@@ -40,8 +53,8 @@ def test_with_many_blocks_it_is_as_wide_as_the_spread_of_w():
 
 def test_unanimous_blocks_leave_room_below_one():
     low, high = friedman_test([[1, 2, 3]] * 10).kendall_w_interval
-    # If a quarter of all blocks swapped two neighbours, ten would still be unanimous one time in 18.
-    assert high == 1 and 0.7 < low < (0.75**2 + 0.25**2 + 1) / 2
+    # If a quarter of all blocks were reversed, ten would still be unanimous one time in 18, and at 27% in 23.
+    assert high == 1 and (0.73 - 0.27) ** 2 < low < (0.75 - 0.25) ** 2
 
 
 def test_the_samples_w_can_lie_above_it():
