@@ -23,12 +23,6 @@ def deviation(design: Design) -> float:
     return math.sqrt(design.b * design.k * (design.k + 1) / 12)
 
 
-def dunn_log_tails(design: Design, distances: Floats) -> Floats:
-    """log P(two given rank sums are at least so far apart)."""
-    z = distances / (math.sqrt(2) * deviation(design))
-    return np.asarray(np.minimum(special.log_ndtr(-z) + math.log(2), 0))
-
-
 def largest_log_tails(design: Design, distances: Floats, tally: Tally = "range") -> Floats:
     """log P(some two rank sums are at least so far apart), or some one and the control's."""
     distinct, back = np.unique(distances / deviation(design), return_inverse=True)

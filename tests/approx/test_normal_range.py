@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from exactfried.approx.normal import LargestDifference
-from exactfried.approx.normal_range import dunn_log_tails, largest_log_tails
+from exactfried.approx.normal_range import deviation, largest_log_tails
 from exactfried.core.design import Design
 
 
@@ -33,7 +33,7 @@ def test_the_distance_from_a_control_is_dunnetts(q):
 def test_far_tails_tend_to_bonferronis_bound(from_control, pairs):
     design = Design(8, 5000)
     far = distances(design, [19.9, 20.1, 60, 300])
-    expected = dunn_log_tails(design, far) + math.log(pairs)
+    expected = stats.norm.logsf(far / (math.sqrt(2) * deviation(design))) + math.log(2 * pairs)
     assert largest_log_tails(design, far, "control" if from_control else "range") == pytest.approx(
         expected, abs=1e-8
     )

@@ -156,13 +156,11 @@ def comparisons_grid(result: Outcome) -> Grid:
     if result.posthoc == "wilcoxon":
         columns["W+"] = [f"{one.w_plus:.15g}" for one in pairs]
         columns["W-"] = [f"{one.w_minus:.15g}" for one in pairs]
-        columns["r"] = [fixed(one.rank_biserial, 2) for one in pairs]
     elif result.posthoc == "sign":
         columns["n+"] = [f"{one.n_plus:,}" for one in pairs]
         columns["n-"] = [f"{one.n_minus:,}" for one in pairs]
     else:
         columns["difference"] = [f"{one.difference:.12g}" for one in pairs]
-    columns["wins"] = [_wins_text(one, result.b) for one in pairs]
     columns["p"] = [probability_text(one.log_pvalue) for one in pairs]
     columns[adjusted_heading(result)] = [adjusted_text(one) for one in pairs]
     columns["differ"] = [verdict_of(one) for one in pairs]
@@ -172,6 +170,10 @@ def comparisons_grid(result: Outcome) -> Grid:
         columns[wording.large_sample] = [probability_text(one.log_large_sample_pvalue) for one in pairs]
     if any(one.method not in ("exact", "t") for one in pairs):
         columns["method"] = [one.method for one in pairs]
+    # Effect sizes come last, so that a table cut to fit keeps each verdict beside its p-values.
+    columns["wins"] = [_wins_text(one, result.b) for one in pairs]
+    if result.posthoc == "wilcoxon":
+        columns["r"] = [fixed(one.rank_biserial, 2) for one in pairs]
     words = [place for place, name in enumerate(columns) if name in ("first", "second", "method")]
     notes = [
         _DIRECTION,
