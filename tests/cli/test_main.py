@@ -77,6 +77,7 @@ def interrupt(event, details):
             signal.raise_signal(signal.SIGINT)
         except KeyboardInterrupt:
             raise {error}
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with it ignored.
 sys.addaudithook(interrupt)
 sys.argv[1:] = "pvalue -k 3 -b 3 6".split()
 runpy.run_module("exactfried", run_name="__main__")

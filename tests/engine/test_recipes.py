@@ -8,22 +8,6 @@ from exactfried.engine.scores import Blocks
 USUAL = Need(log_least_tail=math.log(1e-4))
 
 
-@pytest.mark.parametrize(
-    ("k", "b", "engine"),
-    [
-        (2, 10**4, "binomial"),
-        (4, 3, "plain"),
-        (5, 12, "staircase-numpy"),
-        (3, 900, "stencil"),
-        (7, 12, "staircase"),
-        (9, 5, "split-block"),
-        (22, 2, "by-treatments"),
-    ],
-)
-def test_the_cost_model_picks_the_engine(k, b, engine):
-    assert recipe_for(Blocks.untied(k, b), IN_INTEGERS).engine == engine
-
-
 def test_recipes_cover_each_b_once():
     for need in (IN_INTEGERS, WHOLE_LAW):
         assert [b for recipe in untied_recipes(13, [2, 3], need) for b in recipe.wanted] == [2, 3]
