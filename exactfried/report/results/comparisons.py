@@ -143,14 +143,10 @@ def letter_texts(result: Outcome) -> dict[str, str]:
     return {name: gap.join(own) for name, own in letters.items()}
 
 
-def comparisons_grid(result: Outcome) -> Grid:
+def comparisons_grid(result: Outcome, with_effects: bool = True) -> Grid:
     wording = _WORDINGS[result.posthoc or ""]
-    pairs = sorted(result.pairwise or (), key=lambda one: one.log_pvalue)
-    columns = {
-        "first": [one.first for one in pairs],
-        "": [{one.first: ">", one.second: "<", None: ""}[one.higher] for one in pairs],
-        "second": [one.second for one in pairs],
-    }
+    pairs = _by_pvalue(result)
+    columns = _name_columns(pairs)
     if result.is_incomplete:
         columns["blocks"] = [f"{one.shared_blocks:,}" for one in pairs]
     if result.posthoc == "wilcoxon":
@@ -170,29 +166,49 @@ def comparisons_grid(result: Outcome) -> Grid:
         columns[wording.large_sample] = [probability_text(one.log_large_sample_pvalue) for one in pairs]
     if any(one.method not in ("exact", "t") for one in pairs):
         columns["method"] = [one.method for one in pairs]
-    # Effect sizes come last, so that a table cut to fit keeps each verdict beside its p-values.
-    columns["wins"] = [_wins_text(one, result.b) for one in pairs]
-    if result.posthoc == "wilcoxon":
-        columns["r"] = [fixed(one.rank_biserial, 2) for one in pairs]
-    words = [place for place, name in enumerate(columns) if name in ("first", "second", "method")]
-    notes = [
-        _DIRECTION,
-        _effect_note(result),
-        *_method_notes(pairs, adjusted_heading(result)),
-        wording.remark,
-    ]
+    notes = [_DIRECTION, *_method_notes(pairs, adjusted_heading(result)), wording.remark]
     if result.best == "high" and "difference" in columns:
         notes.insert(1, "difference is of rank sums, which are lower for higher values.")
-    rows = list(zip(*columns.values(), strict=True))
+    if with_effects:
+        columns |= _effect_columns(result, pairs)
+        notes.append(_effect_note(result))
+    return _grid(columns, notes)
+
+
+def effects_grid(result: Outcome) -> Grid:
+    pairs = _by_pvalue(result)
+    return _grid(_name_columns(pairs) | _effect_columns(result, pairs), [_effect_note(result)])
+
+
+def _by_pvalue(result: Outcome) -> list[Comparison]:
+    return sorted(result.pairwise or (), key=lambda one: one.log_pvalue)
+
+
+def _grid(columns: dict[str, list[str]], notes: Sequence[str]) -> Grid:
     return Grid(
         list(columns),
-        rows,
+        list(zip(*columns.values(), strict=True)),
         notes=notes,
-        text_columns=words,
+        text_columns=[place for place, name in enumerate(columns) if name in ("first", "second", "method")],
         key_columns=3,
         name_columns=[0, 2],
         longest_name=40,
     )
+
+
+def _name_columns(pairs: Sequence[Comparison]) -> dict[str, list[str]]:
+    return {
+        "first": [one.first for one in pairs],
+        "": [{one.first: ">", one.second: "<", None: ""}[one.higher] for one in pairs],
+        "second": [one.second for one in pairs],
+    }
+
+
+def _effect_columns(result: Outcome, pairs: Sequence[Comparison]) -> dict[str, list[str]]:
+    columns = {"wins": [_wins_text(one, result.b) for one in pairs]}
+    if result.posthoc == "wilcoxon":
+        columns["r"] = [fixed(one.rank_biserial, 2) for one in pairs]
+    return columns
 
 
 def _wins_text(one: Comparison, blocks: int) -> str:

@@ -13,7 +13,7 @@ from exactfried.report.formats.grid import Grid, fixed
 from exactfried.report.formats.passage import Aside, Part, rendered
 from exactfried.report.pvalues import pvalue_text
 from exactfried.report.results.compared import compared_lines, compared_note
-from exactfried.report.results.comparisons import comparisons_grid, tests_name
+from exactfried.report.results.comparisons import comparisons_grid, effects_grid, tests_name
 from exactfried.report.results.incomplete import design_lines
 from exactfried.report.results.sentence import order_text, sentence, statistic_text, ties_remark
 from exactfried.report.results.treatments import lists_pairs, paper_grid, treatments_grid
@@ -64,6 +64,9 @@ def _statistic_lines(result: Outcome) -> list[str]:
 def pair_parts(result: Outcome, style: str, details: bool) -> list[Part]:
     if not lists_pairs(result, details):
         return []
+    if style == "latex":  # A page is too narrow for both in one table.
+        tests = replace(comparisons_grid(result, with_effects=False), title=f"{tests_name(result)}:")
+        return [tests, replace(effects_grid(result), title="Effect sizes:")]
     # In text they follow the table of treatments, whose notes name the tests.
     return [replace(comparisons_grid(result), title="" if style == "text" else f"{tests_name(result)}:")]
 

@@ -35,3 +35,9 @@ def test_they_are_the_last_columns_of_the_csv():
     plus, minus = float(row["w_plus"]), float(row["w_minus"])
     assert [*row][-3:] == ["first_wins", "second_wins", "rank_biserial"]
     assert float(row["rank_biserial"]) == pytest.approx((plus - minus) / (plus + minus))
+
+
+@pytest.mark.parametrize("style", ["markdown", "latex"])
+def test_a_paper_gets_them_too(style):
+    out = cli(f"test --posthoc wilcoxon --format {style}", ROOT / "docs" / "examples" / "scores.csv").out
+    assert "100% : 0%" in out.replace("\\", "") and "rank-biserial" in out
