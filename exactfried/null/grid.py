@@ -85,18 +85,20 @@ class NullGrid:
         """Those that are each cheap to count, or as many of the cheapest as the allowance pays for."""
         supply, allowance = self._settings.supply, _ALLOWANCE * budget.AUTO_WORK
         most_work = min(max(budget.AUTO_WORK / max(len(statistics), 1), _WORK_OF_A_CELL), budget.AUTO_WORK)
-        works, hopeless_from = {}, math.inf
+        works, hopeless_from, in_floats = {}, math.inf, need._replace(counting="float64")
         for statistic in progress.steps("Predicting", statistics):
             design = statistic.design
             # Counting only gets dearer with K and B, and its model is too slow to ask of thousands.
-            only_counted = is_only_counted(design.k, need.tally)
-            if design.b >= hopeless_from and only_counted:
+            if design.b < hopeless_from:
+                cost = supply.cost_of(statistic, in_floats, most_work)
+                if cost.work and design.k > 2 and supply.is_past_counting(statistic, in_floats):
+                    hopeless_from = design.b
+            elif is_only_counted(design.k, need.tally):
                 continue
-            cost = supply.cost_of(statistic, need._replace(counting="float64"), most_work)
+            else:
+                cost = supply.cost_past_counting(statistic, in_floats, most_work)
             if cost.work <= most_work and budget.is_cheap(cost):
                 works[statistic] = cost.work
-            elif cost.work > budget.TIME_LIMIT and only_counted and design.k > 2:
-                hopeless_from = design.b
         cheapest = sorted(works, key=works.__getitem__)
 
         def in_order(count: int) -> list[CompleteStatistic]:

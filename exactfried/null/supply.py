@@ -10,7 +10,15 @@ from exactfried.core.budget import FREE, Budget, Cost
 from exactfried.core.critical import CriticalValue
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.core.law import Law, Rule
-from exactfried.engine.cost.recipes import Need, Recipe, recipe_for, untied_recipes
+from exactfried.engine.cost.recipes import (
+    Need,
+    Recipe,
+    counting_recipe,
+    goal_for,
+    recipe_for,
+    recipe_within,
+    untied_recipes,
+)
 from exactfried.engine.solve import solve
 from exactfried.null.reach import admit_grid
 from exactfried.statistics.base import Multiple
@@ -78,6 +86,22 @@ class Supply:
             return False
         recipe = recipe_for(given.blocks, need)
         return recipe.traits.absolute_error and recipe.work > _WORTH_STOPPING
+
+    def is_past_counting(self, statistic: CompleteStatistic, need: Need) -> bool:
+        """Whether counting would pass the time limit. It then would with more treatments or blocks too."""
+        given = statistic.given
+        return not given.is_countable or (
+            counting_recipe(given.blocks, need._replace(patience=0, error=0)).work > budget.TIME_LIMIT
+        )
+
+    def cost_past_counting(self, statistic: CompleteStatistic, need: Need, patience: float) -> Cost:
+        """As `cost_of`, for a design that is known to be past counting. That spares the slowest models."""
+        if not statistic.given.is_countable:
+            return Cost(work=math.inf)
+        blocks, goal = statistic.given.blocks, goal_for(need, counting_is_affordable=False)
+        if self._store.provides_law(blocks, need):
+            return FREE
+        return (goal and recipe_within(blocks, need.tally, goal, patience)) or Cost(work=math.inf)
 
     def law_of(self, statistic: CompleteStatistic, need: Need, advice: str) -> Law:
         what = f"The exact distribution for {statistic.design}"

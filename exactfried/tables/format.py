@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakSet
 
 import h5py
@@ -141,12 +141,21 @@ def _close_living_files() -> None:
         table._file.close()
 
 
+class _Header(NamedTuple):
+    """What a file says of a law, short of its values."""
+
+    has_counts: bool = False
+    log_dropped: float = -math.inf
+    error: float = 0.0
+
+
 class TableFile:
     """A table file whose seal holds. It is read into memory once, so what is checked is what is used."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._last: Law | None = None
+        self._headers: dict[int, _Header] = {}
         try:
             image = path.read_bytes()
         except OSError as error:
@@ -178,19 +187,32 @@ class TableFile:
         return _with_errors(np.asarray(self._file["critical"]), self.tally)
 
     def has_counts(self, b: int) -> bool:
-        return f"b{b}/counts" in self._file
+        return self._header(b).has_counts
 
     def log_dropped(self, b: int) -> float:
-        return float(self._file[f"b{b}"].attrs.get("log_dropped", -math.inf))
+        return self._header(b).log_dropped
 
     def error(self, b: int) -> float:
-        return float(self._file[f"b{b}"].attrs.get("error", 0))
+        return self._header(b).error
 
     def kind(self, b: int) -> Kind:
         """Of the law for this number of blocks."""
-        if "error" in self._file[f"b{b}"].attrs:
+        if self.error(b):
             return "fourier" if self.tally == "spread" else "fourier_range"
         return "counts" if self.has_counts(b) else "float" if self.log_dropped(b) == -math.inf else "trimmed"
+
+    def _header(self, b: int) -> _Header:
+        """Each is asked for several times, and HDF5 is slow to answer."""
+        if b not in self._headers:
+            group = self._file[f"b{b}"]
+            attributes = group.attrs
+            if "error" in attributes:
+                self._headers[b] = _Header(error=float(attributes["error"]))
+            elif "counts" in group:
+                self._headers[b] = _Header(has_counts=True)
+            else:
+                self._headers[b] = _Header(log_dropped=float(attributes.get("log_dropped", -math.inf)))
+        return self._headers[b]
 
     def stored_tails(self, b: int) -> Array:
         return np.asarray(self._file[f"b{b}/tail"])
