@@ -25,11 +25,14 @@ _MOST_CANCELLATION = 1e5
 def untied_central_moments(design: Design) -> list[float]:
     """E (T − (K − 1))^j for j = 0 to ORDER."""
     k, b = design.k, design.b
-    precise = _cancels(k, np.array(1 / b), np.array(b)).item()
     # Scaled to a variance of 1, a product of m cumulants of degree 2j in all goes with B^(m − j).
-    means = _untied_means(k, precise)
+    means = _untied_means(k, needs_decimals(design))
     j, m = np.indices(means.shape)
     return _central_moments(k, means * float(b) ** (m - j))
+
+
+def needs_decimals(design: Design) -> bool:
+    return bool(_cancels(design.k, np.array(1 / design.b), np.array(design.b)))
 
 
 def central_moments(scores: Ints, counts: Ints) -> list[float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
@@ -34,11 +35,11 @@ class NearlyExact(Method):
         self._known_tail, self._known_critical = cache(self._tail), cache(self._critical)
 
     @staticmethod
-    def work_at(design: Design) -> float:
+    def work_at(designs: Sequence[Design]) -> float:
         raise NotImplementedError
 
     def cost(self, question: Question) -> Cost:
-        return Cost(work=self.work_at(self.statistic.design))
+        return Cost(work=self.work_at([self.statistic.design]))
 
     def answer(self, question: Question) -> Answer:
         criticals = [self._known_critical(level, question.rule) for level in question.levels]
@@ -65,8 +66,12 @@ class OnLattice(NearlyExact):
     name = "lattice"
 
     @staticmethod
-    def work_at(design: Design) -> float:
-        return SECONDS.lattice_law + SECONDS.lattice_treatment * design.k
+    def work_at(designs: Sequence[Design]) -> float:
+        from exactfried.approx.ten_moments import needs_decimals
+
+        moments = {(design.k, needs_decimals(design)) for design in designs}
+        shared = sum(SECONDS.lattice_treatment + SECONDS.lattice_decimals * slow for _, slow in moments)
+        return SECONDS.lattice_law * len(designs) + shared
 
     def _tail(self, multiple: Multiple) -> PValue:
         given, lattice, t = self.statistic.given, self.settings.lattice, float(multiple * self.statistic.unit)
@@ -82,8 +87,9 @@ class ByExpansion(NearlyExact):
     name = "expansion"
 
     @staticmethod
-    def work_at(design: Design) -> float:
-        return SECONDS.expansion + SECONDS.expanded_distance * design.k * math.sqrt(design.b)
+    def work_at(designs: Sequence[Design]) -> float:
+        distances = sum(design.k * (math.sqrt(design.b) + 5) for design in designs)
+        return SECONDS.expansion * len(designs) + SECONDS.expanded_distance * distances
 
     @cached_property
     def _expansion(self) -> Expansion:
@@ -98,10 +104,14 @@ class ByExpansion(NearlyExact):
         return self._expansion.critical(float(level), rule)
 
 
-def least_cost(statistic: Statistic) -> Cost:
+def least_cost(statistics: Sequence[Statistic]) -> Cost:
     """Of the approximation that auto tries before it samples."""
-    own = [kind for kind in (OnLattice, ByExpansion) if kind.name in statistic.methods]
-    return Cost(work=sum(kind.work_at(statistic.design) for kind in own))
+    return Cost(
+        work=sum(
+            kind.work_at([one.design for one in statistics if kind.name in one.methods])
+            for kind in (OnLattice, ByExpansion)
+        )
+    )
 
 
 class ByFormula(Method):

@@ -124,13 +124,17 @@ class NullGrid:
             "Ask for fewer, or for larger levels.",
         )
         # Only an approximation can tell whether it is validated. So first, those alone must be affordable.
-        self._settings.budget.check([*map(least_cost, statistics)], what, advice)
+        self._settings.budget.check([least_cost(statistics)], what, advice)
         asked = [
             (NullDistribution(one, self._settings, tries_exact=False), question_for(one))
             for one in statistics
         ]
-        costs: list[Cost] = [null.cost(question) for null, question in progress.steps("Approximating", asked)]
-        self._settings.budget.check([cost for cost in costs if cost.work < math.inf], what, advice)
+        total = 0.0
+        for count, (null, question) in enumerate(progress.steps("Approximating", asked), 1):
+            work = null.cost(question).work
+            total += work if work < math.inf else 0
+            some = what if count == len(asked) else f"Approximating even {count:,} of {len(asked):,} designs"
+            self._settings.budget.check([Cost(work=total)], some, advice)
         return asked
 
     def _map(

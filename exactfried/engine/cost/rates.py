@@ -104,10 +104,11 @@ class Seconds(NamedTuple):
     redrawn_order: float = 4e-6
 
     # Whole answers.
-    lattice_law: float = 0.04
-    lattice_treatment: float = 1e-5
-    expansion: float = 0.01
-    expanded_distance: float = 5e-5  # times K √B
+    lattice_law: float = 0.005
+    lattice_treatment: float = 0.007  # for the moments of each K, which its designs share
+    lattice_decimals: float = 0.065  # more, where those moments need Decimals
+    expansion: float = 0.005
+    expanded_distance: float = 2e-6  # times K (√B + 5)
     annealed_pvalue: float = 4.0
 
     # Pairwise tests.
