@@ -1,6 +1,6 @@
 import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -33,6 +33,15 @@ def own_functions(references: list[str] | None, out: Path | None) -> list[tuple[
     for reference in references or ():
         protect_inputs([out], str(split_reference(reference)[0]))
     return [*map(load_function, references or ())]
+
+
+@contextmanager
+def running(references: list[str] | None) -> Iterator[None]:
+    """A user's function may print, which must not spoil the output, and may not be safe to fork."""
+    from exactfried.core import forking
+
+    with redirect_stdout(sys.stderr), forking.allowed(not references):
+        yield
 
 
 def chosen_designs(
@@ -91,7 +100,7 @@ def errors(
         statistics.named(statistic, alternative),
         Wanted(None, scale or (), own_functions(functions, out)),
     )
-    with working(tables) as settings, redirect_stdout(sys.stderr):  # A user's function may print.
+    with working(tables) as settings, running(functions):
         if table:
             own = conditional.given_the_ties(kind, table)
             rows = measure_given(own, levels, wanted, settings.advising(conditional.ADVICE), at)

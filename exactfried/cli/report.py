@@ -1,11 +1,9 @@
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 from exactfried.cli import options
 from exactfried.cli.console import print_json, working
-from exactfried.cli.errors import Functions, SomeBs, SomeKs, chosen_designs, own_functions
+from exactfried.cli.errors import Functions, SomeBs, SomeKs, chosen_designs, own_functions, running
 from exactfried.cli.options import option
 from exactfried.cli.outputs import protect_inputs, writing
 
@@ -39,7 +37,7 @@ def report(
     levels, kind = options.read_levels(alpha), read_choice(kind, options.FIGURE_KINDS, "figure format")
     protect_inputs([out], tables=tables)
     added = own_functions(functions, out)
-    with working(tables) as settings, redirect_stdout(sys.stderr):  # A user's function may print.
+    with working(tables) as settings, running(functions):
         designs = chosen_designs(Friedman, settings, k, b)
         page = build_page(settings, designs, levels, added, kind if figures else None)
     written = [out, *(page.save_figures(figures) if figures else ())]

@@ -5,13 +5,14 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
-from exactfried.core import budget, progress
+from exactfried.core import budget, forking, progress
 from exactfried.core.budget import Cost
 from exactfried.core.critical import CriticalValue
 from exactfried.core.design import Design
-from exactfried.core.law import Counting, Rule
+from exactfried.core.law import Rule
 from exactfried.core.words import counted
 from exactfried.engine.cost.recipes import Need, is_only_counted
 from exactfried.null.approximate import least_cost
@@ -24,9 +25,8 @@ Result = TypeVar("Result")
 
 _WORK_OF_A_CELL = 1.0  # what a design may take under auto, however many there are, while the allowance lasts
 _ALLOWANCE = 2  # for all designs together, as a multiple of what auto spends on one p-value
-_MOST_WORTH_INTEGERS = (
-    200  # designs. With more, counting anew what a table holds in floats adds up to a wait.
-)
+# With more designs, counting anew what a table has in floats adds up to a wait, and a second process pays.
+_LARGE_GRID = 200
 
 
 class NullGrid:
@@ -76,8 +76,23 @@ class NullGrid:
         self, log_depth: float, task: str, function: Callable[[NullDistribution], Result]
     ) -> list[Result]:
         """The function of each design's null distribution, which holds an exact law to this depth."""
-        counting: Counting = "auto" if len(self.statistics) <= _MOST_WORTH_INTEGERS else "float64"
-        return self._map(self.statistics, Need(counting, self._kind.tally, log_depth), task, function)
+        is_large = len(self.statistics) > _LARGE_GRID
+        need = Need("float64" if is_large else "auto", self._kind.tally, log_depth)
+        if not (is_large and forking.is_allowed() and self._are_provided(need)):
+            return self._map(self.statistics, need, task, function)
+        # The designs of one K share work, and those of the next K take about as long.
+        halves = [[one for one in self.statistics if one.design.k % 2 == parity] for parity in (0, 1)]
+        halves.sort(key=len, reverse=True)
+        done = forking.both(*(partial(self._map, half, need, task, function) for half in halves))
+        results = dict(zip([*halves[0], *halves[1]], [*done[0], *done[1]], strict=True))
+        return [results[one] for one in self.statistics]
+
+    def _are_provided(self, need: Need) -> bool:
+        """Then no engine needs the second core, and the budget has nothing to add up."""
+        return all(
+            one.given.is_plain and self._settings.store.provides_law(one.given.blocks, need)
+            for one in self.statistics
+        )
 
     def within_allowance(
         self, statistics: Sequence[CompleteStatistic], need: Need

@@ -19,7 +19,7 @@ from exactfried.accuracy import findings
 from exactfried.accuracy.approximations import Wanted
 from exactfried.accuracy.errors import ErrorRow, measure
 from exactfried.accuracy.findings import SIZE_TOLERANCE, Advice
-from exactfried.core import progress
+from exactfried.core import forking, progress
 from exactfried.core.atomic import write_whole
 from exactfried.core.design import Design
 from exactfried.core.exceptions import InputError
@@ -73,7 +73,9 @@ def build_page(
     advice, tallies = findings.advise(rows), findings.tally(rows)
     overall, size_map = list(sentences.overall(rows, tallies, advice)), page_figures.SizeMap(designs)
     pictures = [*_maps(size_map, rows), *_curves(settings, designs, rows, wanted)]
-    images, files = _drawn(pictures, figure_kind)
+    half = len(pictures) * 3 // 5  # The maps come first, and are the quickest.
+    halves = forking.both(*(partial(_drawn, own, figure_kind) for own in (pictures[:half], pictures[half:])))
+    images, files = halves[0][0] + halves[1][0], halves[0][1] | halves[1][1]
     template = resources.files("exactfried.report.accuracy").joinpath("document.html").read_text("utf-8")
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
@@ -121,7 +123,7 @@ def _drawn(pictures: Sequence[_Picture], kind: str | None) -> tuple[list[dict[st
     for picture in progress.steps("Drawing", pictures):
         figure = picture.draw()
         image = image_of(figure, "png", _DOTS_PER_INCH)
-        images.append(picture._asdict() | {"data": base64.b64encode(image).decode()})
+        images.append(picture._asdict() | {"draw": None, "data": base64.b64encode(image).decode()})
         if kind:
             files[f"{picture.name}.{kind}"] = image if kind == "png" else image_of(figure, kind)
     return images, files
