@@ -187,7 +187,7 @@ class TableFile:
         return _with_errors(np.asarray(self._file["critical"]), self.tally)
 
     def has_counts(self, b: int) -> bool:
-        return self._header(b).has_counts
+        return b in self.law_blocks and self._header(b).has_counts
 
     def log_dropped(self, b: int) -> float:
         return self._header(b).log_dropped

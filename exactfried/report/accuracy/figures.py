@@ -60,7 +60,7 @@ class SizeMap:
         key = self._figure.add_axes((_LEFT + _ACROSS + 0.02, _BOTTOM, 0.03, _UP))
         self._figure.colorbar(self._mesh, key, ticks=_RATIO_BOUNDS[1:-1], format="%g", label="true size / α")
         key.tick_params(labelsize=8)
-        _pin_labels(panel, -0.075, -0.09)
+        _pin_labels(panel, -0.09, -0.09)
 
     def _labelled(self, bs: Sequence[int]) -> list[int]:
         """As many B as fit: the two ends, and then the roundest."""
