@@ -22,7 +22,7 @@ def test_they_equal_numpys_and_scipys(seed):
 
 
 def test_failures_stay_infinite():
-    result = friedman_test({"a": [1, 2, 3, 4], "b": [2, 3, 5, math.inf], "c": [math.inf] * 4})
+    result = friedman_test({"a": [2, 1, 4, 3], "b": [2, 3, 5, math.inf], "c": [math.inf] * 4})
     assert (result.medians["b"], result.quartiles["b"], result.medians["c"]) == (
         4,
         (2.75, math.inf),
