@@ -1,6 +1,5 @@
 """The public face of an exact distribution, with the methods of a frozen scipy.stats distribution."""
 
-import itertools
 import math
 from fractions import Fraction
 from functools import cached_property
@@ -9,16 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from exactfried.api.law_points import LawPoints
 from exactfried.core import budget
-from exactfried.core.arrays import Array, Floats, Ints
+from exactfried.core.arrays import Floats
 from exactfried.core.critical import CriticalValue
-from exactfried.core.design import Level, read_choice, read_level
-from exactfried.core.exceptions import InputError, warn
+from exactfried.core.design import (
+    Level,
+    read_array,
+    read_choice,
+    read_floats,
+    read_level,
+    several,
+    whole_number,
+)
+from exactfried.core.exceptions import InputError
 from exactfried.core.law import RULES, IntegerLaw, Law
-from exactfried.core.typed import first_beyond, first_reaching, read_among
 from exactfried.null.distribution import NullDistribution
+from exactfried.null.monte_carlo import generator_from
 from exactfried.null.questions import Question
-from exactfried.statistics.reading import read_typed, unattained_notes
 
 
 class Distribution:
@@ -42,16 +49,14 @@ class Distribution:
     def __init__(self, null: NullDistribution) -> None:
         self._null, self._statistic = null, null.exact.complete
         statistic, law = self._statistic, null.body()
-        if (
-            not law.complete and not law.ends_early
-        ):  # Floats have underflowed, and counts may be within reach.
+        if not law.complete and not law.ends_early:  # Floats have underflowed. Counts may be within reach.
             patience = budget.AUTO_WORK if statistic.is_whole else None
             law = null.exact.body(Question([statistic.largest], patience=patience))
         self._law: Law = law
         self.k, self.b, self.has_ties = statistic.design.k, statistic.design.b, statistic.given.has_ties
         self.arithmetic, self.error_bound, self.complete = law.arithmetic, law.error, law.complete
         self.values = statistic.values(law.multiples[: law.listed])
-        self._naturals = statistic.naturals(law.multiples)
+        self._points = LawPoints(statistic, law)
 
     def __repr__(self) -> str:
         statistic, ties = self._statistic, ", given the ties" if self.has_ties else ""
@@ -75,13 +80,13 @@ class Distribution:
         If t is not attainable but exactly one attainable value rounds to it, that value is used, with a
         warning. Below 1e-308 a float underflows; `pvalue_fraction` does not.
         """
-        given = np.asarray(t)
-        return _plain(self._tails(self._read(self._law, given.ravel()).reshape(given.shape)))
+        given = read_array(t, "t")
+        return _plain(self._points.tails(self._points.read(given.ravel()).reshape(given.shape)))
 
     def pvalue_fraction(self, t: float | str | Fraction) -> Fraction:
         """P(statistic ≥ t) as an exact fraction, with t read as by `pvalue`. It needs the `counts`."""
         law = self._counted
-        position = int(self._read(law, np.array([t]))[0])
+        position = int(LawPoints(self._statistic, law).read(np.array([t], object))[0])
         return law.tail_fraction(position) if position < len(law.multiples) else Fraction(0)
 
     def critical_value(self, alpha: Level, rule: str = "conservative") -> CriticalValue | None:
@@ -96,47 +101,49 @@ class Distribution:
 
     def pmf(self, t: ArrayLike) -> Any:
         """P(statistic = t)."""
-        return self._at_values(self._law.probabilities, 0, t)
+        points = self._points.of(t)
+        return _unless_nan(points, self._points.masses(self._law.probabilities, 0, points))
 
     def logpmf(self, t: ArrayLike) -> Any:
         """The natural logarithm of `pmf`, which does not underflow."""
-        return self._at_values(self._law.log_probabilities, -np.inf, t)
+        points = self._points.of(t)
+        return _unless_nan(points, self._points.masses(self._law.log_probabilities, -np.inf, points))
 
     def cdf(self, t: ArrayLike) -> Any:
         """P(statistic ≤ t)."""
-        points = self._on_own_scale(t)
-        positions = first_beyond(self._naturals, points)
+        points = self._points.of(t)
+        positions = self._points.beyond(points)
         return _unless_nan(
-            points, self._if_known(np.r_[0, self._cumulative][positions], points, positions - 1)
+            points, self._points.if_known(np.r_[0, self._points.cumulative][positions], points, positions - 1)
         )
 
     def logcdf(self, t: ArrayLike) -> Any:
         """The natural logarithm of `cdf`, which keeps its precision near 0."""
         below = np.asarray(self.cdf(t))
         with np.errstate(divide="ignore", invalid="ignore"):
-            rest = np.r_[self._law.tails, 0][first_beyond(self._naturals, self._on_own_scale(t))]
+            rest = np.r_[self._law.tails, 0][self._points.beyond(self._points.of(t))]
             return _plain(np.where(below > 0.5, np.log1p(-rest), np.log(below)))
 
     def sf(self, t: ArrayLike) -> Any:
         """P(statistic > t). As in SciPy this leaves t itself out, so it is not the p-value."""
-        points = self._on_own_scale(t)
-        return _unless_nan(points, self._tails(first_beyond(self._naturals, points), points))
+        points = self._points.of(t)
+        return _unless_nan(points, self._points.tails(self._points.beyond(points), points))
 
     def logsf(self, t: ArrayLike) -> Any:
         """The natural logarithm of `sf`, which does not underflow."""
-        points = self._on_own_scale(t)
-        return _unless_nan(points, self._tails(first_beyond(self._naturals, points), points, in_logs=True))
+        points = self._points.of(t)
+        return _unless_nan(points, self._points.tails(self._points.beyond(points), points, in_logs=True))
 
     def ppf(self, q: ArrayLike) -> Any:
         """The smallest attainable t with cdf(t) ≥ q. As in SciPy, at 0 it is 1 less than the least value."""
-        levels = np.asarray(q, float)
+        levels = read_floats(q, "q")
         return self._quantiles(
-            levels, np.searchsorted(self._cumulative[:-1], levels), levels == 0, levels == 1
+            levels, np.searchsorted(self._points.cumulative[:-1], levels), levels == 0, levels == 1
         )
 
     def isf(self, q: ArrayLike) -> Any:
         """The smallest attainable t with sf(t) ≤ q. The critical value is the next one up."""
-        levels = np.asarray(q, float)
+        levels = read_floats(q, "q")
         return self._quantiles(
             levels, np.searchsorted(-self._law.tails[1:], -levels), levels == 1, levels == 0
         )
@@ -146,7 +153,7 @@ class Distribution:
 
     def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
         """The ends of the central interval that has at least this probability."""
-        share = np.asarray(confidence, float)
+        share = read_floats(confidence, "confidence")
         if np.any((share < 0) | (share > 1)):
             raise InputError("confidence must lie between 0 and 1.")
         return self.ppf((1 - share) / 2), self.ppf((1 + share) / 2)
@@ -171,12 +178,16 @@ class Distribution:
     ) -> Any:
         """Random values. `random_state` and `rng` are two names for a seed or a NumPy generator."""
         seed = random_state if rng is None else rng
-        generator = seed if isinstance(seed, np.random.RandomState) else np.random.default_rng(seed)
+        if isinstance(seed, np.random.RandomState):
+            generator: Any = seed
+        else:
+            generator = np.random.default_rng() if seed is None else generator_from(seed)
+        shape = () if size is None else tuple(whole_number(length, "size", 0) for length in several(size))
+        count = whole_number(math.prod(shape), "size", 0)
         if self._law.ends_early:  # Draws from the body alone would miss the far tail.
-            count = int(np.prod(() if size is None else size))
             draws = self._statistic.sampler()(count, np.random.default_rng([*generator.bytes(16)]))
-            return _plain(self._statistic.values(np.rint(draws)).reshape(() if size is None else size))
-        return self.ppf(np.maximum(generator.random(size), math.ulp(0)))
+            return _plain(self._statistic.values(np.rint(draws)).reshape(shape))
+        return self.ppf(np.maximum(generator.random(shape), math.ulp(0)))
 
     @cached_property
     def _counted(self) -> IntegerLaw:
@@ -192,67 +203,10 @@ class Distribution:
             return mean, mean
         return mean, float(law.probabilities @ (values - mean) ** 2)
 
-    @cached_property
-    def _cumulative(self) -> Floats:
-        law = self._law
-        if isinstance(law, IntegerLaw):
-            return law.shares(list(itertools.accumulate(law.counts)))
-        return np.where(law.tails > 0.5, np.cumsum(law.probabilities), 1 - np.r_[law.tails[1:], 0])
-
-    def _on_own_scale(self, t: ArrayLike) -> Floats:
-        return np.asarray(self._statistic.natural(np.asarray(t, float)))
-
-    def _read(self, law: Law, given: Array) -> Ints:
-        """The position at which each statistic's tail starts. Attainable numbers are read all at once."""
-        statistic, notes = self._statistic, []
-        values = self._naturals if law is self._law else statistic.naturals(law.multiples)
-        numbers = self._on_own_scale(given) if given.dtype == float else np.full(len(given), np.nan)
-        positions: Ints = first_reaching(values, numbers)
-        for place in np.flatnonzero(positions == first_beyond(values, numbers)):
-            typed = read_typed(statistic, given[place])
-            reading = read_among(values, typed)
-            positions[place] = reading.position
-            notes += unattained_notes(statistic, law, typed, reading)
-        if notes:
-            more = f" {len(notes) - 1:,} more values are not attainable either." if len(notes) > 1 else ""
-            warn(notes[0] + more)
-        return positions
-
-    def _tails(self, positions: Any, points: Any = -np.inf, in_logs: bool = False) -> Any:
-        """From these positions on. Past the end they are 0 or, if that is not the true end, a bound."""
-        law, statistic = self._law, self._statistic
-        tails = np.r_[law.log_tails, -np.inf][positions] if in_logs else np.r_[law.tails, 0][positions]
-        is_left_out = (positions == len(law.tails)) & (points < float(statistic.largest * statistic.unit))
-        if law.complete or not np.any(is_left_out):
-            return tails
-        bound = float(law.tails[-1]) + law.error
-        warn(
-            f"This distribution ends at {self.values[-1]:.6g}. Beyond, the tail given is only an upper bound."
-        )
-        return np.where(
-            is_left_out, (math.log(bound) if law.error else law.log_tails[-1]) if in_logs else bound, tails
-        )
-
-    def _at_values(self, masses: Floats, elsewhere: float, t: ArrayLike) -> Any:
-        points = self._on_own_scale(t)
-        positions = first_reaching(self._naturals, points)
-        is_attained = positions < first_beyond(self._naturals, points)
-        found = np.where(is_attained, np.r_[masses, elsewhere][positions], elsewhere)
-        return _unless_nan(points, self._if_known(found, points, positions))
-
-    def _if_known(self, results: Any, points: Any, positions: Any) -> Any:
-        """NaN for the points whose positions lie in the far tail that is left out."""
-        top = float(self._statistic.largest * self._statistic.unit)
-        is_left_out = (positions >= self._law.listed) & (points <= top)
-        if not self._law.ends_early or not np.any(is_left_out):
-            return results
-        warn(f"This distribution ends at {self.values[-1]:.6g}, so what lies beyond is given as NaN.")
-        return np.where(is_left_out, np.nan, results)
-
     def _quantiles(self, levels: Floats, positions: Any, is_bottom: Any, is_top: Any) -> Any:
         least, largest = self.support()
         inner = np.where(is_top | ~((levels >= 0) & (levels <= 1)), 0, positions)
-        found = self._if_known(self._statistic.values(self._law.multiples[inner]), 0, inner)
+        found = self._points.if_known(self._statistic.values(self._law.multiples[inner]), 0, inner)
         found = np.where(is_bottom, least - 1, np.where(is_top, largest, found))
         return _plain(np.where((levels >= 0) & (levels <= 1), found, np.nan))
 

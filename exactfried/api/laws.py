@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
+import exactfried  # Its `ErrorRow` loads SciPy, and only when it is asked for.
 from exactfried import statistics
-from exactfried.api.request import calling, named_or_provided
+from exactfried.api.distribution import Distribution
+from exactfried.api.request import Folder, calling, named_or_provided
+from exactfried.core.design import Design, Level, read_choice, read_flag, read_level, several
 from exactfried.core.exceptions import InputError
+from exactfried.null.distribution import NullDistribution
+from exactfried.statistics.complete import CompleteStatistic
 
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Mapping
-
-    from exactfried.accuracy.errors import ErrorRow
-    from exactfried.api.distribution import Distribution
-    from exactfried.api.request import Folder
-    from exactfried.core.design import Level
-    from exactfried.statistics.complete import CompleteStatistic
-
-    TailFunction = Callable[[Any, int, int], Any]
+TailFunction: TypeAlias = Callable[[Any, int, int], Any]
 
 
 def distribution(
@@ -79,9 +76,6 @@ def distribution(
     >>> distribution(data=[[1, 1, 2], [3, 5, 5]]).counts
     [12, 24]
     """
-    from exactfried.api.distribution import Distribution
-    from exactfried.core.design import Design
-    from exactfried.null.distribution import NullDistribution
 
     kind = statistics.named(statistic, alternative)
     if data is not None:
@@ -121,7 +115,7 @@ def approximation_errors(
     alternative: str | None = None,
     skip_unreachable: bool = False,
     tables: Folder | None = None,
-) -> list[ErrorRow]:
+) -> list[exactfried.ErrorRow]:
     """How far approximations are from the truth: one dictionary per design, level and approximation.
 
     Parameters
@@ -171,7 +165,6 @@ def approximation_errors(
     """
     from exactfried.accuracy.approximations import Wanted
     from exactfried.accuracy.errors import measure, measure_given
-    from exactfried.core.design import read_level, several
     from exactfried.inference.conditional import ADVICE
 
     kind, levels = statistics.named(statistic, alternative), [read_level(level) for level in several(alpha)]
@@ -183,7 +176,9 @@ def approximation_errors(
             )
         ks, bs = (None if given is None else several(given) for given in (k, b))
         designs = named_or_provided(kind, settings, ks, bs)
-        return measure(kind, designs, levels, wanted, settings, at, skip_unreachable)
+        return measure(
+            kind, designs, levels, wanted, settings, at, read_flag(skip_unreachable, "skip_unreachable")
+        )
 
 
 def write_report(
@@ -234,7 +229,6 @@ def write_report(
     """
     from exactfried.accuracy.approximations import named_functions
     from exactfried.core.atomic import write_whole
-    from exactfried.core.design import read_choice, read_level, several
     from exactfried.report.accuracy.document import build_page
     from exactfried.statistics.friedman import Friedman
 

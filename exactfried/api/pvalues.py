@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias, TypedDict, Unpack, overload
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from exactfried import statistics
 from exactfried.api.pvalue_arrays import pvalues_of
 from exactfried.api.pvalue_results import PValueResult, PValueResults
 from exactfried.api.request import Folder, calling
-from exactfried.core.design import Level
+from exactfried.core.design import Level, read_flag
 from exactfried.core.exceptions import InputError, warn
 from exactfried.inference.printed import Printed, look_up_printed
 from exactfried.report.lookups import lookup_record
@@ -20,16 +20,6 @@ from exactfried.report.lookups import lookup_record
 Number: TypeAlias = float | str | Fraction | Decimal | np.floating[Any] | np.integer[Any]
 Count: TypeAlias = int | np.integer[Any]
 ByTreatment: TypeAlias = Iterable[Number] | Mapping[Any, Number]
-
-
-class _Options(TypedDict, total=False):
-    statistic: str
-    alternative: str | None
-    method: str
-    resamples: int | None
-    precision: float | None
-    rng: Any
-    tables: Folder | None
 
 
 @overload
@@ -44,10 +34,28 @@ def pvalue(
     posthoc: str | None = None,
     control: object = None,
     alpha: Level = 0.05,
-    **options: Unpack[_Options],
+    statistic: str = "t",
+    alternative: str | None = None,
+    method: str = "exact",
+    resamples: int | None = None,
+    precision: float | None = None,
+    rng: Any = None,
+    tables: Folder | None = None,
 ) -> PValueResult: ...
 @overload
-def pvalue(t: ArrayLike, k: ArrayLike, b: ArrayLike, **options: Unpack[_Options]) -> PValueResults: ...
+def pvalue(
+    t: ArrayLike,
+    k: ArrayLike,
+    b: ArrayLike,
+    *,
+    statistic: str = "t",
+    alternative: str | None = None,
+    method: str = "exact",
+    resamples: int | None = None,
+    precision: float | None = None,
+    rng: Any = None,
+    tables: Folder | None = None,
+) -> PValueResults: ...
 def pvalue(
     t: Number | ArrayLike | None = None,
     k: ArrayLike | None = None,
@@ -118,7 +126,7 @@ def pvalue(
     if b is None or (rank_sums is None and mean_ranks is None and (t is None or k is None)):
         raise InputError("Give `t`, `k` and `b`; or `b` with `rank_sums` or `mean_ranks`.")
     kind = statistics.named(statistic, alternative)
-    printed = Printed(t, rank_sums, mean_ranks, pairwise, posthoc, control, alpha)
+    printed = Printed(t, rank_sums, mean_ranks, read_flag(pairwise, "pairwise"), posthoc, control, alpha)
     printed.check()
     with calling(tables, remember=True) as settings:
         settings = settings.asking(kind, method, resamples, rng, precision)

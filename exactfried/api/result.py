@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
-from exactfried.core.design import read_choice
+from exactfried.core.design import read_choice, read_flag
 from exactfried.core.exceptions import InputError
 from exactfried.data.options import as_list
 from exactfried.inference.outcome import Outcome
@@ -16,6 +16,8 @@ from exactfried.report.results.treatments import paper_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+else:  # `typing.get_type_hints` must not need Matplotlib.
+    Axes = Any
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -33,7 +35,7 @@ class FriedmanResult(Outcome):
 
     def summary(self, details: bool = False) -> str:
         """The text that `exactfried test` prints. `details` adds every approximation and every pair."""
-        return self.sentence if self.error else summary_text(self, details=details)
+        return self.sentence if self.error else summary_text(self, details=read_flag(details, "details"))
 
     def to_frame(self, rows: str = "treatments") -> Any:
         """A pandas frame with a row for each treatment or, given "pairs", for each pair.
@@ -58,6 +60,8 @@ class FriedmanResult(Outcome):
         label
             For ``\\ref``. By default it is named after the test, as in "tab:friedman".
         """
+        if not isinstance(caption, str | None):
+            raise InputError(f"caption must be text, not of type {type(caption).__name__}.")
         label = default_label(self) if label is None else read_label(label)
         return paper_grid(self._tested(), label, caption).render("latex")
 
@@ -135,7 +139,7 @@ class GroupResults(list[FriedmanResult]):
 
     def summary(self, details: bool = False) -> str:
         """The text that `exactfried test --by` prints."""
-        return groups.groups_text(self, details=details)
+        return groups.groups_text(self, details=read_flag(details, "details"))
 
     def to_frame(self, rows: str = "groups") -> Any:
         """A pandas frame with a row for each group or, given "treatments" or "pairs", for each of theirs."""

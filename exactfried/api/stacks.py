@@ -1,18 +1,19 @@
 """The test on many tables at once."""
 
-from __future__ import annotations
+from typing import Any
 
-from typing import TYPE_CHECKING, Any
+from numpy.typing import ArrayLike
 
-from exactfried.api.request import calling
+from exactfried.api.request import Folder, calling
 from exactfried.api.testing import NAN_POLICIES
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from exactfried.api.request import Folder
-    from exactfried.inference.stack import FriedmanResults
-
+from exactfried.core.design import read_choice, read_flag
+from exactfried.core.exceptions import InputError, warn
+from exactfried.core.progress import listening
+from exactfried.data.stacks import Stack
+from exactfried.inference.stack import FriedmanResults, StackTest
+from exactfried.inference.stacked_ranks import StackedRanks
+from exactfried.report.progress_bar import progress_bar
+from exactfried.statistics.friedman import Friedman
 
 _MOST_WARNINGS = 5
 _QUIET_SECONDS = 3.0
@@ -66,15 +67,6 @@ def friedman_tests(
     >>> results.pvalue.round(4), results.method.tolist()
     (array([0.1944, 0.0556]), ['exact', 'exact'])
     """
-    from exactfried.core.design import read_choice
-    from exactfried.core.exceptions import InputError, warn
-    from exactfried.core.progress import listening
-    from exactfried.data.stacks import Stack
-    from exactfried.inference.stack import StackTest
-    from exactfried.inference.stacked_ranks import StackedRanks
-    from exactfried.report.progress_bar import progress_bar
-    from exactfried.statistics.friedman import Friedman
-
     if str(nan_policy).lower() == "last":
         raise InputError(
             'nan_policy="last" is for friedman_test. To rank missing values last here, make them inf if low '
@@ -91,7 +83,7 @@ def friedman_tests(
         )
     with (
         calling(tables, remember=True) as settings,
-        progress_bar(_QUIET_SECONDS) if progress else listening(None),
+        progress_bar(_QUIET_SECONDS) if read_flag(progress, "progress") else listening(None),
     ):
         test = StackTest(ranks, settings.asking(Friedman, method, rng=rng))
         results = test.run(stack.shape, stack.with_holes())

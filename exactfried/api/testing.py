@@ -1,18 +1,17 @@
 """The test on data."""
 
-from __future__ import annotations
+from collections.abc import Sequence
+from typing import Any, overload
 
-from typing import TYPE_CHECKING, Any, overload
-
-from exactfried.api.request import calling
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from exactfried.api.request import Folder
-    from exactfried.api.result import FriedmanResult, GroupResults
-    from exactfried.core.design import Level
-    from exactfried.data.options import MissingPolicy
+from exactfried.api.request import Folder, calling
+from exactfried.api.result import FriedmanResult, GroupResults
+from exactfried.core.design import Level, read_choice, read_flag
+from exactfried.core.exceptions import InputError, warn
+from exactfried.data.frames import read_objects
+from exactfried.data.options import Layout, MissingPolicy, as_list
+from exactfried.inference.groups import run_groups
+from exactfried.inference.pairwise.posthoc import Request
+from exactfried.inference.testing import Plan
 
 NAN_POLICIES: dict[str, MissingPolicy] = {
     "raise": "raise",
@@ -26,15 +25,65 @@ _MOST_WARNINGS = 20
 
 @overload
 def friedman_test(
-    *samples: Any, by: None = None, names: None = None, value: list[Any], **options: Any
-) -> GroupResults: ...
-@overload
-def friedman_test(*samples: Any, by: None = None, names: None = None, **options: Any) -> FriedmanResult: ...
+    *samples: Any,
+    method: str = "auto",
+    statistic: str | None = None,
+    alpha: Level = 0.05,
+    nan_policy: str = "raise",
+    digits: int | None = None,
+    best: str | None = None,
+    trend: Sequence[Any] | str | None = None,
+    pairwise: bool = False,
+    posthoc: str | None = None,
+    control: Any = None,
+    alternative: str | None = None,
+    adjust: str | None = None,
+    block: Any = None,
+    treatment: Any = None,
+    value: str | int | None = None,
+    columns: Sequence[Any] | str | None = None,
+    transpose: bool = False,
+    aggregate: str | None = None,
+    by: None = None,
+    names: None = None,
+    exclude: Any = None,
+    include: Any = None,
+    resamples: int | None = None,
+    precision: float | None = None,
+    rng: Any = None,
+    tables: Folder | None = None,
+) -> FriedmanResult: ...
 @overload
 def friedman_test(
-    *samples: Any, by: Any = None, names: str | None = None, **options: Any
+    *samples: Any,
+    method: str = "auto",
+    statistic: str | None = None,
+    alpha: Level = 0.05,
+    nan_policy: str = "raise",
+    digits: int | None = None,
+    best: str | None = None,
+    trend: Sequence[Any] | str | None = None,
+    pairwise: bool = False,
+    posthoc: str | None = None,
+    control: Any = None,
+    alternative: str | None = None,
+    adjust: str | None = None,
+    block: Any = None,
+    treatment: Any = None,
+    value: Any = None,
+    columns: Sequence[Any] | str | None = None,
+    transpose: bool = False,
+    aggregate: str | None = None,
+    by: Any = None,
+    names: str | None = None,
+    exclude: Any = None,
+    include: Any = None,
+    resamples: int | None = None,
+    precision: float | None = None,
+    rng: Any = None,
+    tables: Folder | None = None,
 ) -> GroupResults: ...
-def friedman_test(  # type: ignore[misc]  # The overloads leave the options to this signature.
+def friedman_test(
     *samples: Any,
     method: str = "auto",
     statistic: str | None = None,
@@ -153,26 +202,17 @@ def friedman_test(  # type: ignore[misc]  # The overloads leave the options to t
     >>> round(statistic, 3), round(pvalue, 4)
     (4.667, 0.1944)
     """
-    from exactfried.api.result import FriedmanResult, GroupResults
-    from exactfried.core.design import read_choice
-    from exactfried.core.exceptions import InputError, warn
-    from exactfried.data.frames import read_objects
-    from exactfried.data.options import Layout, as_list
-    from exactfried.inference.groups import run_groups
-    from exactfried.inference.pairwise.posthoc import Request
-    from exactfried.inference.testing import Plan
-
     if isinstance(trend, set | frozenset | bool):
         raise InputError("trend states an order. Give it as a list of the treatments, lowest first.")
     order = trend if trend is None or isinstance(trend, str) else as_list(trend)
-    pairs = Request.of(pairwise, posthoc, control, alternative)
+    pairs = Request.of(read_flag(pairwise, "pairwise"), posthoc, control, alternative)
     plan = Plan.of(statistic, alpha, digits, pairs, order, adjust)
     layout = Layout(
         block=block,
         treatment=treatment,
         value=value,
         columns=columns,
-        transpose=transpose,
+        transpose=read_flag(transpose, "transpose"),
         missing=NAN_POLICIES[read_choice(nan_policy, NAN_POLICIES, "nan_policy")],
         aggregate=None if aggregate is None else read_choice(aggregate, ("mean", "median"), "aggregate"),
         exclude=as_list(exclude),

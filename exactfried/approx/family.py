@@ -12,8 +12,7 @@ import numpy as np
 from scipy import special
 
 from exactfried.core.arrays import Array, Floats
-from exactfried.core.design import Design
-from exactfried.core.exceptions import InputError
+from exactfried.core.design import Design, positive_number
 
 # A threshold this close to a statistic is taken to equal it, so that rounding decides nothing.
 _EQUAL = 1e-11
@@ -157,8 +156,7 @@ def _log_series(ratio: Callable[[int], float]) -> float:
 
 def scaled(scale: float) -> FApproximation:
     """F_S for a given S."""
-    if not 0 < scale < math.inf:
-        raise InputError(f"The scale S must be a positive number, not {scale}.")
+    scale = positive_number(scale, "The scale S")
     return FApproximation(f"FS({scale:.12g})", lambda k, b: matched_shape(k, b, scale))
 
 

@@ -1,7 +1,9 @@
 """The design (K treatments, B blocks), the level α, and their validation."""
 
+import contextlib
 import itertools
 import numbers
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from exactfried.core.arrays import Floats, Ints
+from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.exceptions import InputError
 
 Level: TypeAlias = float | str | Fraction
@@ -90,6 +92,12 @@ def whole_number(value: Any, name: str, least: int, most: int = LARGEST_COUNT) -
     return int(number)
 
 
+def positive_number(value: Any, name: str) -> float:
+    if not isinstance(value, numbers.Real) or not 0 < value <= sys.float_info.max:  # type: ignore[operator]
+        raise InputError(f"{name} must be a positive number, not {value!s:.40}.")
+    return float(value)
+
+
 def read_level(alpha: Level, name: str = "alpha") -> Fraction:
     """A probability strictly between 0 and 1, read as the decimal it was typed as: 0.05 is 1/20."""
     try:
@@ -100,6 +108,27 @@ def read_level(alpha: Level, name: str = "alpha") -> Fraction:
     if not inside:
         raise InputError(f"{name} must lie strictly between 0 and 1, not {alpha}.")
     return Fraction(str(alpha))
+
+
+def read_flag(given: object, name: str) -> bool:
+    if not isinstance(given, int | np.bool_ | np.integer | None):
+        raise InputError(f"{name} must be True or False, not of type {type(given).__name__}.")
+    return bool(given)
+
+
+def read_array(given: Any, name: str) -> Array:
+    try:
+        return np.asarray(given)
+    except ValueError:
+        raise InputError(f"The rows of {name} must have one length.") from None
+
+
+def read_floats(given: Any, name: str) -> Floats:
+    array = read_array(given, name)
+    if array.dtype.kind != "c" and given is not None:
+        with contextlib.suppress(OverflowError, TypeError, ValueError):
+            return array.astype(float)
+    raise InputError(f"{name} must be a real number that a float can hold, or an array of them.")
 
 
 def read_choice(given: object, choices: Iterable[Name], name: str) -> Name:

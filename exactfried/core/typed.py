@@ -76,7 +76,7 @@ def parse_typed(given: Any, natural: Callable[[Any], Any] = float) -> Typed:
         raise InputError(f"The statistic must be a number such as 8.8 or 14/3, not {quoted(text)}.") from None
     if math.isnan(value):
         raise InputError("The statistic is NaN, which has no p-value.")
-    error = float(_float_errors(given)) if isinstance(given, np.floating) else 0.0
+    error = float(float_errors(given)) if isinstance(given, np.floating) else 0.0
     return _around(text, value, 10.0 ** -min(max(decimals, 0), 300), error, natural)
 
 
@@ -90,10 +90,10 @@ def parse_numbers(given: Array, natural: Callable[[Any], Any]) -> Typed:
             is_same = rounded.astype(given.dtype) == given[unread]
         values[unread[is_same]], last_digits[unread[is_same]] = rounded[is_same], 10.0**-decimals
         unread = unread[~is_same]
-    return _around("", values, last_digits, _float_errors(given), natural)
+    return _around("", values, last_digits, float_errors(given), natural)
 
 
-def _float_errors(given: Any) -> Floats:
+def float_errors(given: Any) -> Floats:
     """A short float was rounded when it was stored, and again when it was printed."""
     if given.dtype not in (np.float16, np.float32):
         return np.zeros(given.shape)

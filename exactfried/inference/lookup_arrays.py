@@ -7,9 +7,9 @@ import numpy as np
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.law import Law
 from exactfried.core.pvalue import PValue
-from exactfried.core.typed import Typed, first_beyond, parse_numbers, read_all
+from exactfried.core.typed import Typed, first_beyond, read_all
 from exactfried.inference.lookup import USUAL_LEVELS, Lookup, Lookups
-from exactfried.statistics.reading import lies_outside, read_typed
+from exactfried.statistics.reading import read_numbers
 
 
 class Answers(NamedTuple):
@@ -40,13 +40,7 @@ class _Work:
         self._lookups, self._given, self._counts = lookups, distinct, counts
         self._statistic, size = lookups.statistic, len(distinct)
         self.found = Answers(np.empty(size), np.full((size, 2), np.nan), [], np.full(size, -1), [])
-        self._typed = self._read_numbers() if distinct.dtype.kind in "iuf" else None
-
-    def _read_numbers(self) -> Typed:
-        typed = parse_numbers(self._given, self._statistic.natural)
-        for place in np.flatnonzero(lies_outside(self._statistic, typed) | np.isnan(typed.value))[:1]:
-            read_typed(self._statistic, self._given[place])  # It raises, with the reason.
-        return typed
+        self._typed = read_numbers(self._statistic, distinct) if distinct.dtype.kind in "iuf" else None
 
     def answer_all(self) -> None:
         """The most extreme comes first, since its law is the longest."""
@@ -80,8 +74,7 @@ class _Work:
         positions, back = np.unique(read.position[is_new], return_inverse=True)
         found.places[is_new] = len(found.pvalues) + back
         found.pvalues.extend(PValue.exact(law, position) for position in positions.tolist())
-        literal = np.maximum(typed.value[is_new], float(self._statistic.least * self._statistic.unit))
-        found.t[is_new] = np.where(read.attainable[is_new], values[positions][back], literal)
+        found.t[is_new] = np.where(read.attainable[is_new], values[positions][back], typed.value[is_new])
         has_range = is_new & (read.stop - read.start > 1)
         found.ranges[has_range] = law.tails[np.column_stack((read.stop - 1, read.start))[has_range]]
         least, most = found.ranges.T

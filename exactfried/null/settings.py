@@ -85,7 +85,7 @@ class Settings:
 
 
 def _check_precision(precision: Any, method: str) -> None:
-    if not isinstance(precision, numbers.Real) or not _FINEST <= float(precision) <= _COARSEST:
+    if not isinstance(precision, numbers.Real) or precision < _FINEST or not precision <= _COARSEST:
         raise InputError(
             f"precision is a relative standard error, from {_FINEST} to {_COARSEST}, not {precision!r}."
         )

@@ -10,8 +10,9 @@ from scipy import special
 
 from exactfried.approx.family import CHI2, FL, FM, Approximation, FApproximation, FShape, scaled
 from exactfried.core.arrays import Array, Floats
+from exactfried.core.design import positive_number
 from exactfried.core.exceptions import InputError
-from exactfried.planning.study import FEWEST_BLOCKS, MOST_BLOCKS, Study, positive_number
+from exactfried.planning.study import FEWEST_BLOCKS, MOST_BLOCKS, Study
 
 SCALED_METHODS = ("SA", "SB")
 # Up to here every B is tried. The formulas dip only at tiny B, so beyond it they may be bisected.

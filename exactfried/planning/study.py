@@ -1,7 +1,5 @@
 """A planned study: the treatments' shifts, the population and the level."""
 
-import numbers
-import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactfried.core.arrays import Floats, Ints
-from exactfried.core.design import Level, read_level
+from exactfried.core.design import Level, positive_number, read_level
 from exactfried.core.exceptions import InputError
 from exactfried.engine.cost.rates import SECONDS
 from exactfried.planning.populations import Population, RankMoments, read_population
@@ -85,12 +83,6 @@ class Study:
         """E T (equation 9), with ranks measured from their mean so that nothing large cancels."""
         k, (means, variances) = self.k, self.rank_moments
         return 12 / (k * (k + 1)) * (b * np.sum((means - (k + 1) / 2) ** 2) + variances.sum())
-
-
-def positive_number(value: Any, name: str) -> float:
-    if not isinstance(value, numbers.Real) or not 0 < value <= sys.float_info.max:  # type: ignore[operator]
-        raise InputError(f"{name} must be a positive number, not {value!s:.40}.")
-    return float(value)
 
 
 def read_target(power: Level, level: Fraction) -> float:

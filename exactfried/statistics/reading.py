@@ -4,10 +4,13 @@ import math
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from exactfried.core.arrays import Array
 from exactfried.core.exceptions import InputError
 from exactfried.core.law import Law
 from exactfried.core.probability import probability_text, statistic_text
-from exactfried.core.typed import Reading, Typed, parse_typed, tolerance
+from exactfried.core.typed import Reading, Typed, parse_numbers, parse_typed, tolerance
 from exactfried.core.words import shortened
 from exactfried.statistics.complete import CompleteStatistic
 
@@ -15,7 +18,7 @@ from exactfried.statistics.complete import CompleteStatistic
 def read_typed(statistic: CompleteStatistic, given: Any) -> Typed:
     """A number or a text that lies in the statistic's range, or is rounded from one of its ends."""
     typed, (least, most) = parse_typed(given, statistic.natural), _ends(statistic)
-    if lies_outside(statistic, typed):
+    if _lies_outside(statistic, typed):
         low, high = (f"{float(statistic.shown(end)):.15g}" for end in (least, most))
         raise InputError(
             f"{statistic.symbol} must lie between {low} and {high} for {statistic.design}, "
@@ -24,7 +27,15 @@ def read_typed(statistic: CompleteStatistic, given: Any) -> Typed:
     return typed._replace(value=min(max(typed.value, float(least)), float(most)))
 
 
-def lies_outside(statistic: CompleteStatistic, typed: Typed) -> Any:
+def read_numbers(statistic: CompleteStatistic, given: Array) -> Typed:
+    """The same for a flat array of numbers."""
+    typed, (least, most) = parse_numbers(given, statistic.natural), _ends(statistic)
+    if (is_bad := _lies_outside(statistic, typed) | np.isnan(typed.value)).any():
+        read_typed(statistic, given[is_bad.argmax()])  # It raises, with the reason.
+    return typed._replace(value=np.clip(typed.value, float(least), float(most)))
+
+
+def _lies_outside(statistic: CompleteStatistic, typed: Typed) -> Any:
     least, most = map(float, _ends(statistic))
     return (typed.high < least - tolerance(least)) | (typed.low > most + tolerance(most))
 
