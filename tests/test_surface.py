@@ -20,6 +20,7 @@ RESPELLED["exactfried dist requires: ['-b', '-k']"] = "exactfried dist requires:
 RESPELLED |= {f"distribution takes: {name}": f"distribution takes: {name} = None" for name in "kb"}
 # A file can stand in for the statistic, K and B, and the designs with tables for those that are named.
 RESPELLED["exactfried pvalue requires: ['-b', '-k', 'value']"] = "exactfried pvalue requires: []"
+RESPELLED["exactfried pvalue requires: ['-b']"] = "exactfried pvalue requires: []"
 RESPELLED["approximation_errors requires: ['k', 'b']"] = "approximation_errors requires: []"
 RESPELLED |= {f"approximation_errors takes: {n}": f"approximation_errors takes: {n} = None" for n in "kb"}
 

@@ -90,7 +90,7 @@ def distribution(
 
 
 def _given_the_ties(kind: type[CompleteStatistic], data: Any, k: Any, b: Any) -> CompleteStatistic:
-    from exactfried.data.frames import read_pilot
+    from exactfried.api.data import read_pilot
     from exactfried.inference.conditional import given_the_ties
 
     if k is not None or b is not None:

@@ -213,7 +213,7 @@ def sample_size(
 def _pilot(data: Any) -> Pilot | None:
     if data is None:
         return None
-    from exactfried.data.frames import read_pilot
+    from exactfried.api.data import read_pilot
     from exactfried.planning.pilot import Pilot
 
     table = read_pilot(data)

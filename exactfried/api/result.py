@@ -110,7 +110,7 @@ class FriedmanResult(Outcome):
         from exactfried.report.results.diagram import draw_diagram, find_highlighted  # It loads Matplotlib.
 
         highlighted = find_highlighted([[*self._tested().mean_ranks]], as_list(highlight))
-        return draw_diagram(self, ax, title, caption, highlighted)
+        return draw_diagram(self, ax, read_flag(title, "title"), read_flag(caption, "caption"), highlighted)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))

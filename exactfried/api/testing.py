@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, overload
 
+from exactfried.api.data import read_objects
 from exactfried.api.request import Folder, calling
 from exactfried.api.result import FriedmanResult, GroupResults
 from exactfried.core.design import Level, read_choice, read_flag
 from exactfried.core.exceptions import InputError, warn
-from exactfried.data.frames import read_objects
 from exactfried.data.options import Layout, MissingPolicy, as_list
 from exactfried.inference.groups import run_groups
 from exactfried.inference.pairwise.posthoc import Request

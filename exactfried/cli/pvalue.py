@@ -51,7 +51,10 @@ def pvalue(
         option("The test of pairs: holm (the default), or range, also called nemenyi.", metavar="NAME"),
     ] = None,
     control: Annotated[str | None, option("Test each treatment against this one.", metavar="NAME")] = None,
-    alpha: Annotated[str, option("The level for pairs.", metavar="LEVEL")] = "0.05",
+    alpha: Annotated[
+        str | None,
+        option("The level for pairs (0.05 by default), or for the rows of --from.", metavar="LEVEL"),
+    ] = None,
     method: options.Method = "exact",
     resamples: options.Resamples = None,
     precision: options.Precision = None,
@@ -81,7 +84,9 @@ def pvalue(
     from exactfried.report.formats.grid import json_text
     from exactfried.report.lookups import lookup_record, lookup_text
 
-    printed = Printed(value, rank_sums, mean_ranks, pairwise, posthoc, control, alpha)
+    printed = Printed(
+        value, rank_sums, mean_ranks, pairwise, posthoc, control, 0.05 if alpha is None else alpha
+    )
     is_given = any(one is not None for one in (value, rank_sums, mean_ranks))
     kind = statistics.named(statistic, alternative)
     chosen = format_of(out, style)
@@ -94,7 +99,7 @@ def pvalue(
         printed.check()
         with working(tables) as settings:
             settings = settings.asking(kind, method, resamples, seed, precision)
-            rows = look_up_file(file, reading.dialect(), kind, k, b, settings)
+            rows = look_up_file(file, reading.dialect(), kind, {"k": k, "b": b, "alpha": alpha}, settings)
         deliver(_rows_text(rows, chosen), out)
         return
     if not is_given:

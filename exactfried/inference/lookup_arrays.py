@@ -7,9 +7,11 @@ import numpy as np
 from exactfried.core.arrays import Array, Floats, Ints
 from exactfried.core.law import Law
 from exactfried.core.pvalue import PValue
-from exactfried.core.typed import Typed, first_beyond, read_all
+from exactfried.core.typed import Typed, first_beyond, read_all, tolerance
 from exactfried.inference.lookup import USUAL_LEVELS, Lookup, Lookups
 from exactfried.statistics.reading import read_numbers
+
+_LEAST_PLAIN_TAIL = 1e-200  # Below, a formula works in logarithms.
 
 
 class Answers(NamedTuple):
@@ -44,7 +46,9 @@ class _Work:
 
     def answer_all(self) -> None:
         """The most extreme comes first, since its law is the longest."""
-        law = None
+        law, method = None, self._lookups.settings.method
+        if self._typed is not None and method in self._statistic.formula_names:
+            self._answer_by_formula(method, self._typed)
         for place in np.roll(np.arange(len(self._given)), 1).tolist():
             if self.found.places[place] >= 0:
                 continue
@@ -55,7 +59,7 @@ class _Work:
             if one.law is not law:
                 law = one.law
                 self._answer_from(law, self._typed)
-            if one.pvalue.is_bound and self._lookups.settings.method == "exact":
+            if one.pvalue.is_bound and method == "exact":
                 self._share_bound(one, place, self._typed)
 
     def _keep(self, one: Lookup, places: Ints) -> None:
@@ -84,6 +88,17 @@ class _Work:
             if len(alike := np.flatnonzero(is_new & is_alike)):
                 example = self._lookups.of_typed(self._given[alike[0]])
                 found.examples.append((example, int(self._counts[alike].sum())))
+
+    def _answer_by_formula(self, name: str, typed: Typed) -> None:
+        """All that have an ordinary tail, and so many digits that no two values round to them."""
+        found, statistic = self.found, self._statistic
+        if (formula := statistic.formula(name)).undefined(statistic.design):
+            return
+        tails = formula.tails(statistic.design, typed.value)
+        is_sharp = typed.high - typed.low + 2 * tolerance(typed.high) < float(statistic.gap * statistic.unit)
+        plain = np.flatnonzero(is_sharp & (tails > _LEAST_PLAIN_TAIL))
+        found.t[plain], found.places[plain] = typed.value[plain], len(found.pvalues) + np.arange(len(plain))
+        found.pvalues.extend(PValue.from_log(name, log_p) for log_p in np.log(tails[plain]).tolist())
 
     def _share_bound(self, bound: Lookup, place: int, typed: Typed) -> None:
         """No law within reach gets as far as this one, and so none gets farther; but the top needs no law."""

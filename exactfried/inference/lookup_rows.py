@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -46,15 +46,14 @@ def look_up_file(
     name: str,
     dialect: Dialect,
     kind: type[CompleteStatistic],
-    k: int | None,
-    b: int | None,
+    stated: Mapping[str, object],
     settings: Settings,
 ) -> Rows:
-    """`k` and `b` stand in for columns that the file lacks. A row that fails gets its reason."""
+    """What is `stated` of k, b and alpha stands in for a column. A row that fails gets its reason."""
     source, notes = "standard input" if name == "-" else printable(name), Notes(at_shell=True)
     sheet = _sheet(_read_bytes(name, source), source, dialect, Layout(), notes)
-    roles, size = _roles(sheet, kind, {"k": k, "b": b}), len(sheet.row_names)
-    texts = {"k": [str(k)] * size, "b": [str(b)] * size, "alpha": [""] * size}
+    roles, size = _roles(sheet, kind, stated), len(sheet.row_names)
+    texts = {role: ["" if one is None else str(one)] * size for role, one in stated.items()}
     texts |= {
         role: _numerals(sheet, sheet.columns[place], role in ("k", "b")) for role, place in roles.items()
     }
@@ -76,7 +75,7 @@ def look_up_file(
     return Rows([column.name for column in sheet.columns], roles, rows, notes)
 
 
-def _roles(sheet: Sheet, kind: type[CompleteStatistic], stated: dict[str, int | None]) -> dict[str, int]:
+def _roles(sheet: Sheet, kind: type[CompleteStatistic], stated: Mapping[str, object]) -> dict[str, int]:
     keys, roles = [_key(column.name) for column in sheet.columns], {}
     for role, names in _HEADINGS.items():
         known = [*names[:1], _key(kind.symbol), *names[1:]] if role == "statistic" else names
@@ -85,7 +84,8 @@ def _roles(sheet: Sheet, kind: type[CompleteStatistic], stated: dict[str, int | 
                 raise InputError(f"{sheet.source} has two columns called {quoted(found)}. Rename one.")
             if stated.get(role) is not None:
                 heading = quoted(sheet.columns[keys.index(found)].name)
-                raise InputError(f"{sheet.source} has the column {heading}, so leave out -{role}.")
+                option = f"--{role}" if role[1:] else f"-{role}"
+                raise InputError(f"{sheet.source} has the column {heading}, so leave out {option}.")
             roles[role] = keys.index(found)
         elif role != "alpha" and stated.get(role) is None:
             way = f", or give -{role} for all rows" if role in stated else ""

@@ -58,6 +58,11 @@ def test_files_are_read_as_people_write_them(write, text, options):
     assert [row["pvalue"] for row in cli_json(f"pvalue {options} --from", write(text))] == [42 / 216]
 
 
+def test_one_level_serves_all_rows(write):
+    rows = cli_json("pvalue --alpha 0.05 --from", write("k,b,statistic\n3,3,4.667\n3,3,6.0\n"))
+    assert [row["rejects"] for row in rows] == [False, True]
+
+
 def test_last_zeros_count_as_digits(write):
     short, long = cli_json("pvalue --from", write("k;b;statistic\n5;50;10\n5;50;10,000\n"))
     assert short["pvalue_range"] and not long["pvalue_range"]

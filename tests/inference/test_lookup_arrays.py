@@ -29,7 +29,7 @@ def assert_as_single_look_ups(t, k, b, **options):
             elif isinstance(expected, str | bool | Fraction):
                 assert found == expected, (name, single)
             else:
-                assert found == pytest.approx(expected, rel=1e-9, abs=1e-12), (name, single)
+                assert found == pytest.approx(expected, rel=1e-9, abs=1e-12, nan_ok=True), (name, single)
 
 
 @pytest.mark.filterwarnings("ignore:The values that round to")
@@ -65,6 +65,13 @@ def test_rounded_values_are_read_alike(k, b, statistic, low, high, kind):
 @pytest.mark.parametrize("method", ["exact", "auto", "chi2", "lattice"])
 def test_designs_are_broadcast(method):
     assert_as_single_look_ups(np.array([[[1]], [[4]]]), [[3], [4]], [5, 6, 5], method=method)
+
+
+@pytest.mark.parametrize(
+    ("statistic", "method"), [("t", "chi2"), ("t", "FR"), ("f", "FL"), ("range", "Nemenyi")]
+)
+def test_formulas_take_arrays(statistic, method):
+    assert_as_single_look_ups([0, 3, 3.14159, 7.5, 1599.99, 1600], 3, 800, statistic=statistic, method=method)
 
 
 def test_values_beyond_all_reach_share_a_bound():
