@@ -15,7 +15,7 @@ from exactfried.core.arrays import Array
 from exactfried.core.budget import Cost
 from exactfried.core.design import Design, Level, read_choice, read_level, whole_number
 from exactfried.core.exceptions import InputError
-from exactfried.core.words import counted, joined
+from exactfried.core.words import counted, joined, listed, quoted
 from exactfried.data.table import Table
 from exactfried.inference.concordance import concordance_interval
 from exactfried.inference.conditional import require_sizes
@@ -115,7 +115,7 @@ def run_test(table: Table, plan: Plan, settings: Settings) -> tuple[Outcome, Nul
     else:
         fields = _complete_fields(table, observed.ranks, plan, settings)
     null, t = _null_of(statistic, plan, settings), float(observed.multiple * statistic.unit)
-    found = null.tail(observed.multiple).noting(*fields.pop("degeneracies"))
+    found = null.tail(observed.multiple).noting(*fields.pop("remarks"))
     formulas = {
         name: _approximate(statistic.formula(name), design, t, float(plan.alpha))
         for name in statistic.formula_names
@@ -173,8 +173,9 @@ def _observed(table: Table, plan: Plan) -> _Observed:
         from exactfried.statistics.skillings_mack import Durbin, SkillingsMack
 
         if not kind.takes_holes:
-            drop, last = table.notes.missing_option("drop"), table.notes.last_options
-            raise InputError(f"{kind.author}'s test needs complete blocks. Use {drop} or {last}.")
+            last = "" if kind.uses_sizes else f" or {table.notes.last_options}"
+            drop = table.notes.missing_option("drop")
+            raise InputError(f"{kind.author}'s test needs complete blocks. Use {drop}{last}.")
         ranks = rank_table(table)
         blocks = ranking.within_observed(ranks, table.observed)
         with_holes = (Durbin if ranking.is_balanced(blocks) else SkillingsMack)(blocks, table.treatments)
@@ -191,13 +192,18 @@ def _observed(table: Table, plan: Plan) -> _Observed:
 
 def _complete_fields(table: Table, ranks: Ranks, plan: Plan, settings: Settings) -> dict[str, Any]:
     posthoc = compare(table, ranks, plan.pairs, plan.alpha, settings) if plan.pairs else Posthoc()
-    degeneracies = _constant_notes(ranks.scores, plan.kind.is_ordered)
+    remarks = _constant_notes(ranks.scores, plan.kind.is_ordered)
     special = plan.kind.special_case(table.values)
-    if special and not degeneracies:
-        degeneracies = [f"With {special.data} this is {special.name}."]
+    if special and not remarks:
+        remarks = [f"With {special.data} this is {special.name}."]
+    weighted = None
+    if sums := plan.kind.weighted_sums(table.values, ranks):
+        weighted = dict(zip(table.treatments, sums, strict=True))
+        remarks = [*remarks, _weighted_note(weighted)]
     return {
+        "weighted_scores": weighted,
         "known_as": special and special.name,
-        "degeneracies": degeneracies,
+        "remarks": remarks,
         "kendall_w": float(ranks.statistic / ranks.design.maximum),
         "kendall_w_interval": concordance_interval(ranks.scores),
         "has_ties": ranks.has_ties,
@@ -205,6 +211,14 @@ def _complete_fields(table: Table, ranks: Ranks, plan: Plan, settings: Settings)
         "mean_ranks": dict(zip(table.treatments, ranks.mean_ranks, strict=True)),
         **posthoc._asdict(),
     }
+
+
+def _weighted_note(sums: dict[str, float]) -> str:
+    ascending = [f"{quoted(name)} {sums[name]:+.12g}" for name in sorted(sums, key=sums.__getitem__)]
+    return (
+        f"The test weights the blocks. Its sums of centred ranks are {listed(ascending)}. Mean ranks, W and "
+        "tests of pairs are not weighted."
+    )
 
 
 def _incomplete_fields(
@@ -216,7 +230,7 @@ def _incomplete_fields(
     posthoc = pairs.compare(table, blocks, plan.pairs, plan.alpha, settings) if plan.pairs else Posthoc()
     reason = f"{joined([name for name in FAMILY if name != CHI2.name])} do not apply to incomplete blocks"
     return {
-        "degeneracies": _constant_notes(blocks.scores) or ranking.unlinked_notes(blocks, names),
+        "remarks": _constant_notes(blocks.scores) or ranking.unlinked_notes(blocks, names),
         "inapplicable": dict.fromkeys(FAMILY, ApproximateTest(None, None, None, None, None, reason)),
         "kendall_w": math.nan,
         "has_ties": bool(blocks.tie_shares.min() < 1),

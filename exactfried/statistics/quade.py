@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from exactfried.core.arrays import Array
+from exactfried.core.arrays import Array, Ints
 from exactfried.core.design import Design
 from exactfried.core.exceptions import OutOfReachError
 from exactfried.statistics.complete import CompleteStatistic
@@ -48,13 +48,14 @@ class Quade(ImanDavenport):
 
     @classmethod
     def of_data(cls, values: Array, ranks: Ranks) -> tuple[Self, int]:
-        (ascending,), (order,) = doubled_ranks(values.max(axis=1)[None], values.min(axis=1)[None])
-        weights = np.empty(len(values), np.int64)
-        # Blocks with no range take the least ranks.
-        weights[order] = ascending.astype(np.int64) + 2 * np.count_nonzero(ascending == 0)
+        weights = _doubled_weights(values)
         scores = weights[:, None] * ranks.scores
         statistic = cls(GivenBlocks.of(scores, ranks.has_ties or len(np.unique(weights)) < len(weights)))
         return statistic, statistic.multiple_of(scores.sum(axis=0).tolist())
+
+    @classmethod
+    def weighted_sums(cls, values: Array, ranks: Ranks) -> list[float]:
+        return list((_doubled_weights(values) @ ranks.scores / 4).tolist())
 
     def other_scales(self, t: float) -> dict[str, float | None]:
         return CompleteStatistic.other_scales(self, t)
@@ -66,3 +67,12 @@ class Quade(ImanDavenport):
 
     def can_anneal(self) -> bool:
         return super().can_anneal() and max(map(abs, self.given.agreed_sums)) < _LARGEST_ANNEALED_SUM
+
+
+def _doubled_weights(values: Array) -> Ints:
+    """Twice the midrank of each block's range. Ranges that differ only by rounding error are tied."""
+    (ascending,), (order,) = doubled_ranks(values.max(axis=1)[None], values.min(axis=1)[None])
+    weights = np.empty(len(values), np.int64)
+    # Blocks with no range take the least ranks.
+    weights[order] = ascending.astype(np.int64) + 2 * np.count_nonzero(ascending == 0)
+    return weights

@@ -81,6 +81,13 @@ def test_ranges_that_are_equal_as_typed_are_tied(dtype):
     assert (one.statistic, one.pvalue) == (other.statistic, other.pvalue)
 
 
+def test_the_result_shows_the_weighted_sums():
+    table = np.array(LOTION)
+    expected = rankdata(np.ptp(table, axis=1)) @ (rankdata(table, axis=1) - 3)
+    result = friedman_test(table, statistic="quade", method="F")
+    assert [*result.weighted_scores.values()] == expected.tolist() and "are not weighted" in result.notes[-1]
+
+
 def test_with_two_treatments_it_is_the_signed_rank_test():
     table = np.random.default_rng(0).normal(size=(12, 2)) + np.array([0, 0.8])
     assert friedman_test(table, statistic="quade").pvalue == pytest.approx(wilcoxon(*table.T).pvalue)
