@@ -83,6 +83,11 @@ class CompleteStatistic(Statistic):
         return SpecialCase("two treatments", name) if name and is_two else None
 
     @classmethod
+    def weighted_sums(cls, values: Array, ranks: Ranks) -> list[float] | None:
+        """Each treatment's sum of centred ranks, if the blocks count unequally in it."""
+        return None
+
+    @classmethod
     def sides(cls) -> Mapping[str, type[CompleteStatistic]]:
         """This statistic under each alternative that applies to it."""
         return {"two-sided": cls}
