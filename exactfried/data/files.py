@@ -23,7 +23,7 @@ def read_file(
 ) -> list[Table | UnreadGroup]:
     """The table, or one for each group, in the file of this name, or on standard input for "-". Where it can
     be read in several ways, `choose` picks one."""
-    source, notes = "standard input" if name == "-" else printable(name), Notes.of(layout, at_shell=True)
+    source, notes = _source(name), Notes.of(layout, at_shell=True)
     content = _read_bytes(name, source)
     while True:
         try:
@@ -32,6 +32,16 @@ def read_file(
             if choose is None or error.menu is None:
                 raise
             notes = Notes.of(replace(notes.layout, **choose(error.menu)), at_shell=True)
+
+
+def read_sheet(name: str, dialect: Dialect, notes: Notes) -> tuple[Sheet, str]:
+    """A file's named columns as they stand, and how messages name the file."""
+    source = _source(name)
+    return _sheet(_read_bytes(name, source), source, dialect, Layout(), notes), source
+
+
+def _source(name: str) -> str:
+    return "standard input" if name == "-" else printable(name)
 
 
 def _tables(content: bytes, source: str, dialect: Dialect, notes: Notes) -> list[Table | UnreadGroup]:

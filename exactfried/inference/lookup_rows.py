@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from exactfried.core import progress
 from exactfried.core.design import Design, read_level
 from exactfried.core.exceptions import InputError, OutOfReachError
-from exactfried.core.words import listed, printable, quoted
+from exactfried.core.words import listed, quoted
 from exactfried.data.columns import Column, Sheet
-from exactfried.data.files import _read_bytes, _sheet
+from exactfried.data.files import read_sheet
 from exactfried.data.numerals import label_of, read_numeral
-from exactfried.data.options import Dialect, Layout, Notes
+from exactfried.data.options import Dialect, Notes
 from exactfried.data.separators import Numerals
 from exactfried.inference.lookup import Lookup, Lookups
 from exactfried.null.settings import Settings
@@ -50,8 +50,8 @@ def look_up_file(
     settings: Settings,
 ) -> Rows:
     """What is `stated` of k, b and alpha stands in for a column. A row that fails gets its reason."""
-    source, notes = "standard input" if name == "-" else printable(name), Notes(at_shell=True)
-    sheet = _sheet(_read_bytes(name, source), source, dialect, Layout(), notes)
+    notes = Notes(at_shell=True)
+    sheet, source = read_sheet(name, dialect, notes)
     roles, size = _roles(sheet, kind, stated), len(sheet.row_names)
     texts = {role: ["" if one is None else str(one)] * size for role, one in stated.items()}
     texts |= {

@@ -59,8 +59,8 @@ class Outcome(PValue):
     test: str = "friedman"  # or page; or, for incomplete blocks, skillings-mack or durbin
     known_as: str | None = None  # the test's own name with two treatments or yes/no data
     trend: list[str] | None = None  # the order that Page's test was given, lowest first
-    block_counts: dict[str, int] | None = None  # This and the next are for incomplete blocks.
-    weighted_scores: dict[str, float] | None = None
+    block_counts: dict[str, int] | None = None  # for incomplete blocks
+    weighted_scores: dict[str, float] | None = None  # for those, and for a test that weights its blocks
     group: str | None = None  # This and the next four are for one of several groups.
     adjusted_pvalue: float | None = None  # across the groups
     log_adjusted_pvalue: float | None = None
