@@ -34,10 +34,10 @@ def read_file(
             notes = Notes.of(replace(notes.layout, **choose(error.menu)), at_shell=True)
 
 
-def read_sheet(name: str, dialect: Dialect, notes: Notes) -> tuple[Sheet, str]:
-    """A file's named columns as they stand, and how messages name the file."""
+def read_sheet(name: str, dialect: Dialect, notes: Notes) -> Sheet:
+    """A file's named columns as they stand."""
     source = _source(name)
-    return _sheet(_read_bytes(name, source), source, dialect, Layout(), notes), source
+    return _sheet(_read_bytes(name, source), source, dialect, Layout(), notes)
 
 
 def _source(name: str) -> str:

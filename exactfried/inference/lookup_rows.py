@@ -51,7 +51,7 @@ def look_up_file(
 ) -> Rows:
     """What is `stated` of k, b and alpha stands in for a column. A row that fails gets its reason."""
     notes = Notes(at_shell=True)
-    sheet, source = read_sheet(name, dialect, notes)
+    sheet = read_sheet(name, dialect, notes)
     roles, size = _roles(sheet, kind, stated), len(sheet.row_names)
     texts = {role: ["" if one is None else str(one)] * size for role, one in stated.items()}
     texts |= {

@@ -92,9 +92,8 @@ class NullDistribution:
             raise InputError(
                 f"The method {name} does not apply to {statistic.subject}. Those that do are {known}."
             )
-        if (
-            statistic.is_fixed and name not in statistic.formula_names
-        ):  # One value leaves nothing to estimate.
+        # One value leaves nothing to estimate.
+        if statistic.is_fixed and name not in statistic.formula_names:
             yield self.exact
         elif name == "auto":
             names = auto.choose(self._methods, question, self._tries_exact)
