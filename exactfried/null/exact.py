@@ -169,8 +169,9 @@ class Exact(Method):
             need.log_least_tail < math.log(level * _FAR_BEYOND) for level in question.levels
         )
         ends_with_a_tail = question.multiples and not question.log_depth and has_critical_values_before
-        if ends_with_a_tail and self.settings.supply.gains_by_stopping(self.complete, need):
-            need = need._replace(up_to=math.ceil(max(question.multiples)))
+        up_to = math.ceil(max(question.multiples, default=0))
+        if ends_with_a_tail and self.settings.supply.gains_by_stopping(self.complete, need, up_to):
+            need = need._replace(up_to=up_to)
         return self._fetch(need)
 
     def _stops_short_of(self, question: Question) -> bool:

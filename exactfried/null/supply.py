@@ -77,15 +77,15 @@ class Supply:
             return recipe_for(blocks, need._replace(counting="float64"))
         return recipe
 
-    def gains_by_stopping(self, statistic: CompleteStatistic, need: Need) -> bool:
-        """Whether a law that stops at the wanted tail is worth more than one that other tables can share."""
+    def gains_by_stopping(self, statistic: CompleteStatistic, need: Need, up_to: int) -> bool:
+        """Whether a law that stops at this multiple is worth more than one that other tables can share."""
         given = statistic.given
         if not given.is_countable or given.blocks.b < 2 or given.blocks.is_untied:
             return False
         if self._store.recall(given.blocks, need):
             return False
-        recipe = recipe_for(given.blocks, need)
-        return recipe.traits.absolute_error and recipe.work > _WORTH_STOPPING
+        is_costly = recipe_for(given.blocks, need).work > _WORTH_STOPPING
+        return is_costly and recipe_for(given.blocks, need._replace(up_to=up_to)).traits.absolute_error
 
     def is_past_counting(self, statistic: CompleteStatistic, need: Need) -> bool:
         """Whether counting would pass the time limit. It then would with more treatments or blocks too."""

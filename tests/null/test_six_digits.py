@@ -7,7 +7,6 @@ import pytest
 
 from exactfried.engine.cost import recipes
 from exactfried.engine.cost.recipes import Need, cheapest_recipe
-from exactfried.engine.fourier import tails
 from exactfried.engine.solve import solve
 from exactfried.null import supply
 from exactfried.null.distribution import NullDistribution
@@ -66,7 +65,7 @@ def test_a_figure_gets_more_than_the_observed_tail(counted, null):
 
 
 def test_a_guess_that_is_too_high_costs_no_digit(counted, null, monkeypatch):
-    monkeypatch.setattr(tails, "likely_tail", lambda blocks, multiple: 1.0)
+    monkeypatch.setattr(recipes, "likely_tail", lambda blocks, multiple: 1.0)
     multiple, expected = value_near(counted[1], 1e-3)
     assert 0 < null.tail(multiple).error_bound <= 1e-6 * expected
 
@@ -77,3 +76,11 @@ def test_an_error_that_leaves_too_few_digits_is_replaced_by_a_count(counted, nul
     multiple, expected = value_near(counted[1], 1e-5)
     found = null.tail(multiple)
     assert (found.error_bound, found.pvalue) == (0, pytest.approx(expected, rel=1e-10))
+
+
+def test_one_tail_replaces_a_count_that_needs_gigabytes():
+    statistic = Friedman(Ranks.of(np.random.default_rng(1).integers(0, 9, (10, 7))).given)
+    blocks, need = statistic.given.blocks, Need(log_least_tail=math.log(1e-2))
+    count = recipes.counting_recipe(blocks, need)
+    chosen = recipes.recipe_for(blocks, need._replace(up_to=round(8 / statistic.unit)))
+    assert (chosen.engine, count.memory(2) > 1e9 > chosen.memory(2)) == ("fourier", True)

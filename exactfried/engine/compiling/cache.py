@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _IMPORT = re.compile(rb"^from (exactfried[\w.]*) import ([\w, ]*)", re.MULTILINE)
 
@@ -22,8 +23,10 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         self._cache_file._source_stamp = sources_digest(function.__module__)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba's own first imports all that its compiler needs. Compiled code needs only the runtime."""
+        rtsys.initialize(context)
         try:
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         except Exception:  # Unpickling a damaged file can raise anything.
             self._tolerate(self.flush)
             return None

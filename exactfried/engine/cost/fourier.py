@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from exactfried.core import machine
 from exactfried.core.budget import AUTO_WORK
 from exactfried.engine.cost.rates import NANOSECOND, RATES
 from exactfried.engine.cost.sweeps import Goal, Sweep, SweepCost
@@ -18,7 +19,9 @@ from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally, is_symmetric
 
 _USUAL_PERIOD = 9.3  # in standard deviations, for a tail of 1e-4 and a tolerance of 1e-9
 _SAMPLE, _LARGER_SAMPLE = 80, 800
-_DOUBT = 4  # The smaller sample can be off by nearly this factor, above all with many ties.
+# The smaller sample can be off by nearly a factor of 4, above all with many ties. But one p-value takes
+# only about half of the predicted time.
+_DOUBT = 2
 
 
 def cost(sweep: Sweep) -> SweepCost:
@@ -122,4 +125,4 @@ def _sampled_size(blocks: Blocks, tally: Tally, goal: Goal, sample: int = _SAMPL
     from exactfried.engine.fourier.search import Search
 
     limit = limit_for(blocks, tally, goal.least_tail)
-    return Search.of(Folding.of(blocks, tally, limit, goal.tolerance)).forecast(sample).size
+    return Search.of(Folding.of(blocks, tally, limit, goal.tolerance)).forecast(sample, machine.cores()).size

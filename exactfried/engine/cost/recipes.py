@@ -18,6 +18,7 @@ from exactfried.engine.cost import fourier, sweeps
 from exactfried.engine.cost.engines import ENGINES, Engine
 from exactfried.engine.cost.rates import NANOSECOND, RATES, Rates
 from exactfried.engine.cost.sizes import Layers, log_orders
+from exactfried.engine.fourier.folding import likely_tail
 from exactfried.engine.scores import BLOCK_SUMS, Blocks, Tally
 
 # Loading compiled code takes 0.6 s, and compiling it on first use several seconds.
@@ -37,6 +38,9 @@ LEAST_ERROR = 3e-14  # that rounding allows
 ROUNDING_ERROR = 5e-12  # An error below this may be all rounding, so asking for less may gain nothing.
 _LEAST_TAIL_BESIDE_SWEEP, _LEAST_TAIL_WITH_ERROR = 0.99e-7, 0.99e-10
 _WORTH_AN_ERROR = 1.5  # A sweep of less work is kept, and so is one that is not this many times slower.
+_MUCH_MEMORY = 8e8  # To avoid a sweep that needs more, one p-value may take that many times longer.
+_AIM = 0.35  # of the error that six digits allow, where the tail is only guessed
+SHORTEST_BODY = 0.2  # A law goes at least to this tail, so that its check has a body to look at.
 
 
 @dataclass(frozen=True)
@@ -124,7 +128,8 @@ def need_that_decides(law: Law, levels: Sequence[Fraction], tally: Tally) -> Nee
 def recipe_for(blocks: Blocks, need: Need) -> Recipe:
     """The cheapest recipe for the law of all the blocks."""
     if need.up_to is not None:
-        return replace(recipe_for(blocks, need._replace(up_to=None)), up_to=need.up_to)
+        recipe = recipe_for(blocks, need._replace(up_to=None))
+        return replace(_rival_for_one_tail(recipe, need.up_to) or recipe, up_to=need.up_to)
     counted = counting_recipe(blocks, need._replace(patience=0, error=0))
     rival = _rival(blocks, need, counted)
     return rival if rival and _WORTH_AN_ERROR * rival.work < counted.work else counted
@@ -138,8 +143,7 @@ def counting_recipe(blocks: Blocks, need: Need) -> Recipe:
 def _rival(blocks: Blocks, need: Need, counted: Recipe) -> Recipe | None:
     """A recipe with an absolute error, if that may replace the one that counts."""
     is_affordable = counted.work <= TIME_LIMIT
-    is_cheap = counted.work <= max(_WORTH_AN_ERROR, counted.traits.worth_integers * counted.integer)
-    if is_cheap or not (goal := goal_for(need, is_affordable)):
+    if _is_cheap(counted) or not (goal := goal_for(need, is_affordable)):
         return None
     if need.tally == "range" and ENGINES["fourier"].suits(blocks, need.tally):
         rounding = fourier.range_rounding(blocks, goal.least_tail)
@@ -147,6 +151,35 @@ def _rival(blocks: Blocks, need: Need, counted: Recipe) -> Recipe | None:
             return None
         goal = goal._replace(tolerance=max(goal.tolerance, min(rounding, need.error)))
     return recipe_within(blocks, need.tally, goal, min(need.patience, counted.work))
+
+
+def _rival_for_one_tail(recipe: Recipe, multiple: int) -> Recipe | None:
+    """One tail of T allows a larger error than a law does, so a count may lose after all."""
+    if recipe.traits.absolute_error or recipe.tally != "spread" or _is_cheap(recipe):
+        return None
+    goal = goal_for_one_tail(recipe.blocks, multiple)
+    if goal.tolerance < SIX_DIGITS * _LEAST_TAIL_BESIDE_SWEEP:
+        return None
+    is_large = recipe.memory(2) > _MUCH_MEMORY
+    most_work = recipe.work * _WORTH_AN_ERROR if is_large else recipe.work / _WORTH_AN_ERROR
+    rival = recipe_within(recipe.blocks, recipe.tally, goal, most_work)
+    return (
+        rival
+        if rival and rival.work < most_work and rival.memory(2) < max(recipe.memory(2), _MUCH_MEMORY)
+        else None
+    )
+
+
+def _is_cheap(counted: Recipe) -> bool:
+    return counted.work <= (
+        max(_WORTH_AN_ERROR, counted.traits.worth_integers) if counted.integer else _WORTH_AN_ERROR
+    )
+
+
+def goal_for_one_tail(blocks: Blocks, multiple: int) -> sweeps.Goal:
+    """Six digits of the tail of T at this multiple. The tail is guessed, so the result must be checked."""
+    tail = likely_tail(blocks, multiple)
+    return sweeps.Goal(min(tail / 2, SHORTEST_BODY), _AIM * SIX_DIGITS * tail)
 
 
 def goal_for(need: Need, counting_is_affordable: bool) -> sweeps.Goal | None:

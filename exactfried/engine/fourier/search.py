@@ -28,6 +28,7 @@ from exactfried.engine.fourier.workers import Workers
 _SAMPLE = 200  # nodes at each depth
 _AIM = 0.3  # of the energy budget, since the sample may be off. The rest goes to the weakest leaves.
 _PIECE_WORK = 2e6  # about 10 ms
+_WORTH_THREADS = 1e7  # terms of all depths, of which a step of the sample evaluates a small share
 _PIECE_DEPTH = 4
 _GRADES, _EVENNESS = 10, 0.85
 
@@ -62,13 +63,13 @@ class Search:
         margin = 1 + (math.comb(k, k // 2) + 4) * 2.0**-23, k * (k + 5) * 2.0**-24
         return cls(folding, subsets, Tree(period, phases, share, margin, 0.0))
 
-    def forecast(self, sample: int = _SAMPLE) -> Forecast:
+    def forecast(self, sample: int = _SAMPLE, threads: int = 1) -> Forecast:
         """Choose a floor that keeps within the energy budget."""
         k, aim = self.folding.blocks.k, _AIM * self.folding.energy_budget
         highest = 0.5 / float(self.folding.period) ** (k - 1)  # The frequency 0 always stays.
         floor, raised = min(aim / 4.0**k, highest), False
         while True:
-            work, left_out, energies, weights = self._sample(floor, sample)
+            work, left_out, energies, weights = self._sample(floor, sample, threads)
             if left_out <= 1.5 * aim and (raised or left_out > aim / 4):
                 break
             floor, raised = min(floor * aim / max(left_out, aim / 100), highest), True
@@ -76,13 +77,13 @@ class Search:
         kept = np.cumsum((energies * weights)[order]) > self.folding.energy_budget - left_out
         return Forecast(floor, Size(work, float(weights.sum()), max(float(weights[order][kept].sum()), 1)))
 
-    def _sample(self, floor: float, sample: int) -> tuple[float, float, Floats, Floats]:
+    def _sample(self, floor: float, sample: int, threads: int) -> tuple[float, float, Floats, Floats]:
         """Estimate the work and the energy left out. Also give leaves' energies and their weights."""
         rng = np.random.default_rng(0)
         starts, weights = np.zeros((1, 1), np.int16), np.ones(1)
         work = left_out = 0.0
         for depth in range(2, self.folding.blocks.k + 1):
-            found = self._walk(starts, depth, floor)
+            found = self._walk_in_threads(starts, depth, floor, threads)
             work += float(weights @ found.work)
             left_out += float(weights @ found.left_out)
             weights = np.repeat(weights, np.diff(found.ends, prepend=0))
@@ -118,6 +119,17 @@ class Search:
         kept = np.concatenate([nodes[own >= least] for nodes, own in zip(leaves, energies, strict=True)])
         kept.sort(axis=1)
         return Spectrum(kept, left_out + float(energy[energy < least].sum()))
+
+    def _walk_in_threads(self, starts: Array, depth: int, floor: float, threads: int) -> Found:
+        """The same as `_walk`, to the last digit."""
+        terms = len(starts) * len(self.subsets.smaller) * self.folding.period / WIDTH
+        if threads == 1 or len(starts) < threads or terms < _WORTH_THREADS:
+            return self._walk(starts, depth, floor)
+        walks = Workers(threads).map(
+            lambda own: self._walk(own, depth, floor), np.array_split(starts, threads)
+        )
+        counts = np.concatenate([np.diff(found.ends, prepend=0) for found in walks])
+        return Found(*map(np.concatenate, zip(*walks, strict=True)))._replace(ends=np.cumsum(counts))
 
     def _walk(self, starts: Array, depth: int, floor: float, room: int = 2**17) -> Found:
         k, subsets, size = self.folding.blocks.k, self.subsets, len(starts)

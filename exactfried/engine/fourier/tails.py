@@ -10,17 +10,15 @@ from exactfried.core.design import Design
 from exactfried.core.fourier_law import FourierLaw
 from exactfried.engine.checks import check_law
 from exactfried.engine.cost.fourier import step_seconds
-from exactfried.engine.cost.recipes import SIX_DIGITS, Recipe
+from exactfried.engine.cost.recipes import SHORTEST_BODY, SIX_DIGITS, Recipe, goal_for_one_tail
 from exactfried.engine.fourier import boxes, control, series
 from exactfried.engine.fourier.coefficients import Terms, weigh
-from exactfried.engine.fourier.folding import Folding, coset, likely_tail, limit_for
+from exactfried.engine.fourier.folding import Folding, coset, limit_for
 from exactfried.engine.fourier.search import Search
 from exactfried.engine.fourier.theta import attained_levels
 from exactfried.engine.fourier.workers import Workers
 from exactfried.engine.scores import WITH_CONTROL, Blocks, Tally
 
-_SHORTEST_BODY = 0.2  # A law goes at least to this tail, so that its check has a body to look at.
-_AIM = 0.35  # of the error that six digits allow, since the tail is only guessed
 _MOST_KEPT = 1000  # designs, of a few kilobytes each
 _kept_chances: dict[Folding, control.Chances] = {}
 
@@ -38,9 +36,9 @@ def _law_for_one_tail(recipe: Recipe, workers: Workers) -> FourierLaw | None:
     blocks, tally, goal, up_to = recipe.blocks, recipe.tally, recipe.goal, recipe.up_to
     if up_to is None or up_to > limit_for(blocks, tally, goal.least_tail):
         return None
-    limit, tolerance = max(up_to, limit_for(blocks, tally, _SHORTEST_BODY)), goal.tolerance
+    limit, tolerance = max(up_to, limit_for(blocks, tally, SHORTEST_BODY)), goal.tolerance
     if tally == "spread":
-        tolerance = max(tolerance, _AIM * SIX_DIGITS * likely_tail(blocks, up_to))
+        tolerance = max(tolerance, goal_for_one_tail(blocks, up_to).tolerance)
     law = law_up_to(blocks, tally, limit, tolerance, workers, goal.longer)
     tail = np.append(law.tails, 0)[law.position(up_to)]
     return law if tolerance == goal.tolerance or law.error <= SIX_DIGITS / 2 * tail else None
@@ -82,7 +80,7 @@ def _terms(
 ) -> tuple[Terms, float, Workers]:
     """The frequencies that matter with their weights, the error so far, and the workers for the last step."""
     search = Search.of(folding)
-    forecast = search.forecast()
+    forecast = search.forecast(threads=workers.threads)
     seconds = np.cumsum(step_seconds(folding, tally, limit, tolerance, forecast.size))
     searched, weighed, _ = seconds / seconds[-1]
 
