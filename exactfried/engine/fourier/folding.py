@@ -88,7 +88,8 @@ def likely_tail(blocks: Blocks, multiple: int) -> float:
 
     k, b = blocks.k, blocks.b
     shape = (k - 1) / 2 - 1 / b
-    return float(betaincc(shape, shape * (b - 1), float(multiple * blocks.unit("spread")) / (b * (k - 1))))
+    concordance = min(multiple * blocks.unit("spread") / (b * (k - 1)), 1)
+    return float(betaincc(shape, shape * (b - 1), float(concordance)))
 
 
 def count_leads(k: int, tally: Tally) -> int:
