@@ -118,10 +118,17 @@ def _texts(law: Law, known: dict[int, str]) -> list[str]:
     keys = np.where((low == high) & (low > 1000) & (low < 10_000), low - 10_000 * exponents, 0).astype(int)
     texts = []
     for position, key in enumerate(keys.tolist()):
-        texts.append(known.get(key) or PValue.exact(law, position).text())
+        texts.append(known.get(key) or _text(law, position))
         if key:
             known[key] = texts[-1]
     return texts
+
+
+def _text(law: Law, position: int) -> str:
+    if law.error:
+        return PValue.exact(law, position).text()
+    # This spares reducing a fraction of hundreds of digits, which the text does not show.
+    return PValue.from_log("exact", float(law.log_tails[position])).text()
 
 
 def _fractions(law: Law) -> list[str]:

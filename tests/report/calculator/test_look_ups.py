@@ -57,6 +57,15 @@ def test_look_ups_show_the_commands_digits(page, made):
             assert (step in answer["notes"]) == (step in " ".join(notes)), (heading, answer)
 
 
+@pytest.mark.parametrize(
+    ("given", "text"),
+    [("means", "1,4; 2,2; 3,1; 3,3"), ("means", "1,4\t2,2\t3,1\t3,3"), ("sums", "14,22, 31,33")],
+)
+def test_commas_in_a_list_may_be_decimal_marks(page, given, text):
+    # 12 (14² + 22² + 31² + 33²) / 200 − 150
+    assert shown("T", ask(page, given, b=10, **{given: text})) == 13.8
+
+
 def test_past_the_end_of_a_stored_tail_it_gives_a_bound(page):
     # Stored tails end just below 1e-5, and chi-square puts this one near 1e-14.
     answer = ask(page, "T", k=9, b=30, T=80)

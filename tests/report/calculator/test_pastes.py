@@ -14,6 +14,9 @@ RANKS = np.array([[1, 2, 3, 4], [2, 1, 3, 4], [1, 3, 2, 4], [1, 2, 4, 3], [3, 1,
 AMOUNTS = np.array(
     [[6111, 950, 1200], [800, 5000, 1100], [4100, 990, 700], [3100, 2991, 720], [2400, 870, 1900]]
 )
+MARKS = np.transpose(
+    [[62, 48, 81, 55, 73, 44, 68, 59], [70, 41, 52, 77, 66, 58, 49, 83], [45, 64, 78, 51, 43, 72, 80, 57]]
+)
 NAMES, CODES = ["Cola", "Lime", "Plum", "Pear"], [348, 912, 175, 560]
 PEOPLE = ["Ann", "Ben", "Cara", "Dev", "Eli", "Fay", "Gus", "Hal"]
 COUNTING, IDS = range(1, 9), [17, 4, 112, 31, 8, 56, 23, 90]
@@ -41,7 +44,23 @@ def with_cell(text):
 
 
 def with_marks(mark, ending=""):
-    return [NAMES[:3], *([f"{x:,}".replace(",", mark) + ending for x in row] for row in AMOUNTS)]
+    return judged_by_name([[f"{x:,}".replace(",", mark) + ending for x in row] for row in AMOUNTS], NAMES[:3])
+
+
+def judged_by_name(table, names=NAMES):
+    return [["Name", *names], *beside(PEOPLE[: len(table)], table)]
+
+
+def with_code(code, table):
+    """The paste with a code in its third block, and the table without that block."""
+    rows = judged_by_name(table, NAMES[:3])
+    rows[3][2] = code
+    return rows, np.delete(table, 2, axis=0), f'"{code}"', ["It is missing"]
+
+
+def with_last_column(numbers, words):
+    rows = judged_by_name(np.column_stack((MARKS, numbers)), [*NAMES[:3], "Bilan"])
+    return rows, MARKS, words, ["Leave it out"]
 
 
 def pivot_table():
@@ -61,6 +80,7 @@ READ_AT_ONCE = {
     "a pivot table": (pivot_table(), RATINGS),
     "Mean shift": (judged(RATINGS, ["DBSCAN", "k-means", "Ward", "Mean shift"]), RATINGS),
     "Mean shift, and spaces": (pasted(judged(RATINGS, ["A", "Mean shift", "B", "C"]), " "), RATINGS),
+    "a baseline": (judged_by_name(MARKS, ["Baseline", "Week 4", "Week 8"]), MARKS),
     "a title and a note": ([["Tasting 2024"], [], *judged(RATINGS), [], ["n = 8 judges"]], RATINGS),
     "no corner": ([NAMES, *beside(COUNTING, RATINGS)], RATINGS),
     "no names": (RATINGS[1:], RATINGS[1:]),
@@ -93,6 +113,48 @@ ASKED = {
     ),
     "IDs with no name": (beside(IDS[1:], RATINGS[1:]), RATINGS[1:], "ID numbers", ["It holds labels"]),
     "IDs last": ([[*NAMES, "Kennung"], *np.column_stack((RATINGS, IDS))], RATINGS, "Kennung", ["Leave it"]),
+    "IDs like the data": (
+        [["Pasient", *NAMES[:3]], *beside([61, 47, 75, 52, 80, 43, 69, 58], MARKS)],
+        MARKS,
+        "ID numbers",
+        ["It holds labels"],
+    ),
+    "IDs with a slip": with_last_column([51, 52, 53, 53, 55, 56, 58, 59], "in order"),
+    "a weighted mark": with_last_column(np.rint(MARKS @ [0.2, 0.3, 0.5]), "follows from"),
+    "a sum less a term": with_last_column(MARKS @ [1, 1, -1], "follows from"),
+    "places after totals": (
+        [*judged_by_name(RATINGS), ["Total", *TOTALS], ["Plassering", 1, 3, 2, 4]],
+        RATINGS,
+        "Plassering",
+        ["Leave it out"],
+    ),
+    "weeks under names": (
+        [["", *NAMES], ["Woche", 2, 4, 6, 8], *beside(PEOPLE, RATINGS)],
+        RATINGS,
+        "Woche",
+        ["It holds names"],
+    ),
+    "full marks": (
+        [["Name", *NAMES[:3]], ["Out of", 90, 90, 80], *beside(PEOPLE, MARKS)],
+        MARKS,
+        "full marks",
+        ["Leave it out"],
+    ),
+    "doses in no order": (
+        [["Råtta", 4.5, 7, 5.5, 6], *beside(PEOPLE, RATINGS)],
+        RATINGS,
+        "Råtta",
+        ["It holds names"],
+    ),
+    "a few numbered judges in the columns": (
+        [["Viini", *(f"Tuomari {i}" for i in range(1, 5))], *beside(PEOPLE, RATINGS)],
+        RATINGS.T,
+        "Tuomari",
+        ["Compare the 8 rows"],
+    ),
+    "0 among marks": with_code(0, MARKS - 10),
+    "99 among marks": with_code(99, MARKS),
+    "999 among hundreds": with_code(999, MARKS * 11),
     "ages": (judged(beside(IDS, RATINGS), ["Age", *NAMES]), RATINGS, "Age", ["Leave it out"]),
     "bare totals": ([NAMES, *RATINGS, TOTALS], RATINGS, "sum of other rows", ["Leave it out"]),
     "bare means": ([NAMES, *RATINGS, MEANS], RATINGS, "mean of other rows", ["Leave it out"]),
@@ -154,6 +216,9 @@ NOT_WIDE = {
     "long, with repeats": LONG * 2,
     "long, in words": [[PEOPLE[i - 1], NAMES[j - 1], x] for i, j, x in LONG],
     "long and incomplete": [row for row in LONG if (row[0] + row[1]) % 4],
+    "long, shuffled and half empty": np.random.default_rng(0).permutation(
+        [[i, (i + step) % 7, 10 + (i * 7 + step * 3) % 29] for i in range(14) for step in (0, 1, 3)]
+    ),
     "codes in the order of liking": labelled(np.array(CODES)[RANKS - 1]),
     "counts of votes": [["", "1st", "2nd", "3rd"], ["A", 10, 5, 3], ["B", 5, 8, 5], ["C", 3, 5, 10]],
 }

@@ -14,6 +14,8 @@ const CLUES = [
   numberedLabels,
   strangeTreatments,
   strangeBlocks,
+  linesAfterSummaries,
+  formulas,
 ];
 
 function guessReading(sheet) {
@@ -34,6 +36,7 @@ const isWhole = (line) => line.numbers.every(Number.isInteger);
 const rises = (numbers) => numbers.every((x, i) => !i || x > numbers[i - 1]);
 const isMonotone = (numbers) => rises(numbers) || rises(numbers.map((x) => -x));
 const areConsecutive = (numbers) => numbers.every((x, i) => x === numbers[0] + i);
+const decimalsOf = (line) => most(line.numbers.map((x) => digits(x, 12).split(".")[1]?.length ?? 0));
 const numbersOf = (lines) => lines.flatMap((line) => line.numbers);
 
 function shareOutside(numbers, others) {

@@ -6,13 +6,16 @@ const NUMBERING_WORDS = wordSet("id idx index no nr num number code # pid unname
 const BLOCK_WORDS = wordSet(`
   block subject subj participant patient person judge rater panelist panellist assessor taster respondent consumer
   reviewer expert volunteer user player student child animal rat mouse dataset data set instance problem row obs name
-  fold run rep replicate seed case plot site batch proband prufer teilnehmer juge sujet juez sujeto`);
+  fold run rep replicate seed case plot site batch proband prufer teilnehmer juge sujet juez sujeto
+  pupil examiner grader observer evaluator schuler richter patiente eleve degustateur paciente alumno catador giudice
+  paziente soggetto assaggiatore provador avaliador aluno`);
 const TREATMENT_WORDS = wordSet(`
   treatment trt condition product sample item method algorithm model classifier system variety drug dose brand wine
   formulation recipe produkt probe produit producto`);
 const COVARIATE_WORDS = wordSet(`
   age sex gender year date weight height bmi income size group order position sequence session period trial day week
   booth duration status progress features classes alter edad`);
+const REFERENCE_WORDS = wordSet("baseline control placebo reference standard pre pretest before");
 const COUNT_WORDS = wordSet("n count freq frequency anzahl");
 const SUMMARY_WORDS = wordSet(`
   total subtotal sum mean average avg median overall all sd std stdev stddev deviation se sem variance var cv ci iqr
@@ -50,6 +53,7 @@ const namesLabels = (name) =>
   namesNumbering(name) ||
   [NUMBERING_WORDS, BLOCK_WORDS, TREATMENT_WORDS].some((words) => isAllIn(words, name));
 const namesCovariate = (name) => isAllIn(COVARIATE_WORDS, name.replace(/\s*[([].*/, ""));
+const namesReference = (name) => isAllIn(REFERENCE_WORDS, name);
 const namesPlace = (name) =>
   /^(\d+(st|nd|rd|th)|first|second|third|fourth|fifth|last)\b|^(rank|place|position|choice)\W?\d+$/i.test(
     name,

@@ -46,7 +46,12 @@ function statisticQuestion(name, text, k, b) {
 // ---- Rank sums
 
 function readList(field, text, noun) {
-  const texts = text.split(/[\s,;]+/).filter(Boolean);
+  // In "1,4; 2,2; 3", something else parts the numbers, so the commas are decimal marks.
+  const parts = text.split(/[\s;]+/).filter(Boolean);
+  const hasDecimalCommas = parts.length > 1 && parts.every((part) => /^\d+(,\d+)?$/.test(part));
+  const texts = hasDecimalCommas
+    ? parts.map((part) => part.replace(",", "."))
+    : text.split(/[\s,;]+/).filter(Boolean);
   const wrong = texts.find((one) => !/^\d{1,15}(\.\d*)?$/.test(one));
   if (wrong) refuse(field, `${quoted(wrong)} is not a ${noun}, which is a positive number such as 2.5.`);
   if (texts.length < 2) refuse(field, `Give a ${noun} for each treatment, and at least two.`);

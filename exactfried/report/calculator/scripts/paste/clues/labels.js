@@ -76,9 +76,13 @@ function numberedNames(sheet) {
   if (namesLabels(label)) {
     const isClear = hasOddLabel || (namesBlocks(label) && isWhole(line) && outside === 1);
     if (isClear && !hasNames) return finding(SURE, "holds names");
-    return !hasNames || hasOddLabel || outside >= 0.5 ? finding(LIKELY, "looks like names") : [];
+    if (!hasNames || hasOddLabel || outside >= 0.5) return finding(LIKELY, "looks like names");
   }
-  if (hasNames) return [];
+  if (hasNames) {
+    return maySubhead(sheet, line)
+      ? finding(POSSIBLE, "may be a second row of names, such as days or doses")
+      : [];
+  }
   if (!label && labels.every(Boolean)) {
     return finding(hasLabels ? SURE : LIKELY, "has an empty corner, as a row of names does");
   }
@@ -88,10 +92,21 @@ function numberedNames(sheet) {
   if (outside >= 0.5) return finding(LIKELY, "has numbers unlike the rest, as codes or doses are");
   if (hasOddLabel) return finding(LIKELY, "has a label unlike the rest, as a row of names does");
   const seen = new Set(others);
-  const mayBeNames = isMonotone(numbers) || (isWhole(line) && !numbers.every((x) => seen.has(x)));
+  const mayBeNames =
+    hasLabels || isMonotone(numbers) || (isWhole(line) && !numbers.every((x) => seen.has(x)));
   return mayBeNames
     ? finding(POSSIBLE, "may hold names, such as codes or doses, since no row above does")
     : [];
+}
+
+// The names above it do not tell the columns apart, or its label or its even steps suggest a scale.
+function maySubhead(sheet, line) {
+  const numbers = line.numbers;
+  if (!areDistinct(sheet.nameLine.column.texts)) return true;
+  if (!isMonotone(numbers)) return false;
+  if (namesLabels(line.name) || namesCovariate(line.name)) return true;
+  const steps = distinct(numbers.slice(1).map((x, i) => x - numbers[i]));
+  return !sheet.corner && numbers.length > 2 && steps.length === 1 && steps[0] > 1;
 }
 
 // Columns of numbers that are called "ID" or "Judge", or that alone have no name.
@@ -148,6 +163,7 @@ function numberedLabels(sheet) {
   }
   if (areConsecutive(numbers)) return finding(LIKELY, "it counts up by ones");
   if (numbers.length > 3 && isMonotone(numbers)) return finding(LIKELY, "its numbers are in order");
+  if (namesReference(line.name)) return [];
   if (areSeries(names) && formOf(line.name) !== formOf(names[0])) {
     return finding(names.length > 2 ? LIKELY : POSSIBLE, "its name is unlike the others");
   }
@@ -158,16 +174,7 @@ function numberedLabels(sheet) {
   if (shareOutside(numbers, others) >= 0.5 || shareOf(others, Number.isInteger) < 0.5) {
     return finding(LIKELY, "its numbers are unlike the rest");
   }
-  if (numbers.length > 4 && areConsecutive(ascending(numbers))) {
-    return finding(POSSIBLE, "it has each number of a run once");
-  }
-  const isLowest = shareOf(sheet.ticked("row"), (row) => row.values[0] === least(row.numbers)) >= 0.75;
-  if (numbers.length > 5 && isLowest) {
-    return finding(POSSIBLE, "its numbers all differ, and lie below the rest");
-  }
-  // Twice the number of equal pairs in another column, and from it the chance that this one has none.
-  const repeats = mean(
-    rest.map((column) => squares([...frequencies(column.numbers).values()]) - column.numbers.length),
-  );
-  return Math.exp(-repeats / 2) < 0.1 ? finding(POSSIBLE, "it alone never repeats a number") : [];
+  // IDs can look just like data, so only the user can tell. Ranks within each row cannot be IDs.
+  if (sheet.ticked("row").every((row) => isRanking(row.values))) return [];
+  return finding(POSSIBLE, "its numbers all differ, and no other column labels the rows");
 }

@@ -49,6 +49,7 @@ function strangeness(line, rest, blocks) {
     return "it alone has decimals";
   }
   if (numbers.length > 4 && areConsecutive(numbers)) return "it counts up by ones";
+  if (isWhole(line) && chanceOfOrder(numbers) < 0.01) return "its numbers are in order, as IDs or groups are";
   if (
     isWhole(line) &&
     areDistinct(numbers) &&
@@ -70,6 +71,18 @@ function strangeness(line, rest, blocks) {
     return "the others are ranks without it";
   }
   return null;
+}
+
+// The chance that these numbers, once shuffled, never fall or never rise. It is 1 unless they are so now.
+function chanceOfOrder(numbers) {
+  const sorted = ascending(numbers);
+  if (![sorted, [...sorted].reverse()].some((order) => order.every((x, i) => x === numbers[i]))) return 1;
+  let [chance, run] = [2, 0];
+  sorted.forEach((x, i) => {
+    run = x === sorted[i - 1] ? run + 1 : 1;
+    chance *= run / (i + 1);
+  });
+  return chance;
 }
 
 // Second headings stand at the top, and summaries at the foot, though they may be out of date.
@@ -98,6 +111,15 @@ function blockStrangeness(line, inner, rest) {
   const isRounder = (x) => Number.isInteger(2 * x);
   if (numbersOf(inner).every(Number.isInteger) && !numbers.every(isRounder)) {
     return "it has decimals, and most have none";
+  }
+  const isRound = (x) => x >= 10 && x % 5 === 0;
+  if (
+    line.index < inner[0].index &&
+    numbers.length > 2 &&
+    numbers.every(isRound) &&
+    shareOf(others, isRound) < 0.4
+  ) {
+    return "its numbers are all round, as full marks or doses are";
   }
   if (!line.name && rest.every((other) => other.name)) return "it alone has no label";
   const usualForm = formOf(inner[0].name);

@@ -54,6 +54,23 @@ function summariesAmong(lines) {
   return findings.map((finding) => ({ ...finding, isSummary: true }));
 }
 
+// Summaries stand together at the end, so the few lines after one are likely to be more of them.
+function linesAfterSummaries(sheet) {
+  return AXES.flatMap((axis) => {
+    const ticked = sheet.ticked(axis);
+    const summary = sheet.lines[axis].findLast(
+      (line) => !line.ticked && line.finding?.isSummary && line.index < ticked.at(-1).index,
+    );
+    const after = summary ? ticked.filter((line) => line.index > summary.index) : [];
+    if (after.length > EDGE_LINES || 2 * after.length >= ticked.length) return [];
+    return after.map((line) => ({
+      line,
+      weight: POSSIBLE,
+      reason: `comes after ${summary.title}, so it may be a summary too`,
+    }));
+  });
+}
+
 // In "A mean" and "B mean", the word tells no line from the rest.
 function areAllSummaries(names) {
   const isShared = (word) => names.every((name) => wordsOf(name).includes(word));
@@ -64,7 +81,7 @@ function areAllSummaries(names) {
 function summaryMatch(line, basis) {
   const places = indices(line.values.length).filter((place) => isNumber(line.values[place]));
   if (basis.length < 2 || places.length < 2) return null;
-  const decimals = most(line.numbers.map((x) => digits(x, 12).split(".")[1]?.length ?? 0));
+  const decimals = decimalsOf(line);
   const near = (x, y) => Math.abs(x - y) <= 0.5001 * 10 ** -decimals + 1e-9 * Math.abs(y);
   const crossings = places.map((place) => basis.map((other) => other.values[place]).filter(isNumber));
   const candidates = Object.entries(SUMMARIES).map(([name, summary]) => [name, crossings.map(summary)]);

@@ -22,12 +22,13 @@ function turnedClue(sheet) {
   if (columns.length >= rows.length) {
     return { weight: POSSIBLE, reason: "There are no more rows than columns" };
   }
-  const areInitials = (lines) => lines.every((line) => /^[JPRS]\s?\d+$/.test(line.name));
+  // Judges are more often numbered than treatments are, in any language.
+  const areNumbered = (lines) => lines.every((line) => /^([JPRS]|\p{L}{2,})\W?\d+$/u.test(line.name));
   if (
-    areInitials(columns) &&
+    areNumbered(columns) &&
+    !areAll(columns, COVARIATE_WORDS) &&
     sheet.nameLine.row &&
-    !areInitials(rows) &&
-    !rows.every((row) => readNumeral(row.name))
+    !rows.every((row) => /\d$/.test(row.name))
   ) {
     return { weight: POSSIBLE, reason: `The columns have names such as ${quoted(columns[0].name)}` };
   }

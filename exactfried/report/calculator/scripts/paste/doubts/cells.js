@@ -43,9 +43,11 @@ function missingCodes(sheet) {
     const [low, high] = [least(others), most(others)];
     if (others.length < 2) return Math.abs(code) > 10;
     if (code < 0 && low >= 0) return low > 0 || code < -1 || high > 2;
-    if (code === 0) return low > 1 && low > high - low;
+    if (code === 0) return low > 1 && low > (high - low) / (low < 10 ? 1 : 4);
     if (code === 9) return others.every(Number.isInteger) && high <= 7;
-    return code > high + (high - low) / 2 || code < low - (high - low) / 2 || /^-9{2,}$/.test(code);
+    if (/^(-99+|999+)$/.test(code) && (code < 0 || code > high)) return true;
+    const gap = (high - low) / (code === 99 ? 5 : 2);
+    return code > high + gap || code < low - gap;
   };
   return numbers
     .filter((x) => isCode(x) && isApart(x))

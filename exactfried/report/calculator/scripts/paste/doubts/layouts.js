@@ -21,12 +21,19 @@ function longLayout(sheet) {
       const isBalanced =
         counts.length === cells && least(counts) === most(counts) && (counts[0] === 1 || !hasLabels);
       const lacksFew = cells >= 15 && counts.length >= 0.8 * cells && counts.length >= 0.97 * rows.length;
-      if (cells >= 6 && (isBalanced || lacksFew)) return longDoubt(sheet, [first, second]);
+      const pairs = (factors.length * (factors.length - 1)) / 2;
+      const neverRepeats =
+        counts.length === rows.length && pairs * chanceOfNoRepeat(rows.length, cells) < 0.02;
+      if (cells >= 6 && (isBalanced || lacksFew || (neverRepeats && !hasLabels)))
+        return longDoubt(sheet, [first, second]);
     }
   }
   const inRuns = !hasLabels && factors.find((column) => column.ticked && comesInRuns(column.texts));
   return inRuns ? longDoubt(sheet, [inRuns]) : null;
 }
+
+// Data seldom avoid every repeat, as with birthdays. This holds however incomplete or shuffled a long table is.
+const chanceOfNoRepeat = (draws, cells) => indices(draws).reduce((chance, i) => chance * (1 - i / cells), 1);
 
 // As in 1, 1, 1, 2, 2, 2, 3, 3, 3, with at most one run of another length.
 function comesInRuns(texts) {
