@@ -90,7 +90,7 @@ def critical_table(
     method: str,
     settings: Settings,
 ) -> CriticalTable:
-    """For the command and the function alike."""
+    """The table of critical values behind both `exactfried table` and `critical_values`."""
     from exactfried.core.design import read_choice
     from exactfried.core.law import RULES
     from exactfried.null.grid import NullGrid

@@ -39,7 +39,10 @@ def named_or_provided(
     bs: Iterable[int] | None,
     spelled: tuple[str, str] = ("`k`", "`b`"),
 ) -> dict[int, list[int]]:
-    """The designs that are named. A range that is left out stands for all that has a table, or the usual."""
+    """The designs that the user named.
+
+    Where K or B is left out, take all that have tables or, for a statistic without any, its usual designs.
+    """
     from exactfried.core.design import designs_of
 
     if not kind.has_shipped_laws:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Through any links, and with the permissions that the file had. An error names `path`."""
+    """Write a file through any links, and keep the permissions that it had. An error names `path`."""
     try:
         mode = path.stat().st_mode if path.exists() else None
         if mode is None or stat.S_ISREG(mode):

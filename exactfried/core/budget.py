@@ -87,7 +87,7 @@ class Budget:
             self._admitted += sum(cost.seconds(machine.cores()) for cost in costs)
 
     def announce(self, seconds: float, what: str, advice: str) -> None:
-        """For many tests that each stand alone. Each must keep to the limit; a total past it is announced."""
+        """Warn if many separate tests will together pass the time limit. Only each one must keep to it."""
         self._adds_up = False
         if seconds > (self._limit or TIME_LIMIT):
             warn(f"{what} will take about {float(f'{seconds / 60:.2g}'):,.0f} minutes. {advice}")

@@ -25,7 +25,7 @@ def _words(path: Path) -> list[str]:
 
 
 def _folders(controller: str, root: Path) -> Iterator[Path]:
-    """Some may not exist, since a container sees its own group at the top."""
+    """The folders that may hold this process's limits. Some may not exist, as in a container."""
     mount = root / "sys/fs/cgroup"
     yield from (mount, mount / controller)
     for line in _words(root / "proc/self/cgroup"):

@@ -51,7 +51,7 @@ class FourierLaw(Law):
 
     @cached_property
     def probabilities(self) -> Floats:
-        """That of the last value is not known, and is given as 0."""
+        """The probability of each value. The last one is not known, and is given as 0."""
         return np.append(self.tails[:-1] - self.tails[1:], 0)
 
     @cached_property

@@ -168,7 +168,7 @@ class FloatLaw(Law):
         self.log_probabilities, self.log_tails, self.log_dropped = log_probabilities, log_tails, log_dropped
 
     def enclosed(self, log_dropped: float) -> "FloatLaw":
-        """What may be called exact of this law, if its sweep dropped so much."""
+        """This law, cut to the tails that are still exact if its sweep dropped exp(`log_dropped`)."""
         end = np.count_nonzero(self.log_tails >= log_dropped - math.log(ENCLOSURE))
         arrays = self.multiples[:end], self.log_probabilities[:end], self.log_tails[:end]
         return FloatLaw(self.design, self.unit, *arrays, False, log_dropped)

@@ -148,6 +148,9 @@ def tied_faults(law: Law, runs: Runs) -> list[str]:
 
 
 def _ends_with(law: Law, log_share: float) -> bool:
-    """Moments cannot see the far tail, but its last value is known. Long logarithms have fewer decimals."""
+    """Whether the largest value has its known probability. This checks the far tail, as moments cannot.
+
+    The tolerance grows with the logarithm, since a large float has fewer decimals.
+    """
     allowed = _FLOAT_TOLERANCE * max(1, -log_share / 100)
     return all(abs(logs[-1] - log_share) <= allowed for logs in (law.log_probabilities, law.log_tails))

@@ -168,7 +168,10 @@ def _misfit(numbers: Sequence[Any], spans: Sequence[tuple[Fraction, Fraction]], 
 
 
 def _settled(design: Design, names: list[str], doubled: list[int]) -> RankSums:
-    """The m least sums hold at least the ranks 1 to m of every block. With two blocks, more is needed."""
+    """The `RankSums` for sums that are known exactly. Refuse those that no rankings can give.
+
+    The m least sums must hold at least the ranks 1 to m of every block. Two blocks also need a search.
+    """
     impossible, has_ties = f"No {design.b:,} rankings", any(total % 2 for total in doubled)
     for m, total in enumerate(itertools.accumulate(sorted(doubled)), 1):
         if total < 2 * (least := design.b * m * (m + 1) // 2):

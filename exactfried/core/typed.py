@@ -20,7 +20,10 @@ _LARGEST = 10**308
 
 
 class Typed(NamedTuple):
-    """A statistic as it was given, or arrays of them. The first numbers are on the scale of its formulas."""
+    """A statistic as the user gave it, with the range of values that it may be rounded from.
+
+    Each field may be an array. `value`, `low`, `high` and `ceiling` are on the scale of the formulas.
+    """
 
     text: str
     value: Any
@@ -49,7 +52,7 @@ class Reading(NamedTuple):
 
 
 class Readings(NamedTuple):
-    """The same for arrays. The values from `start` to before `stop` round to what was typed."""
+    """A `Reading` for each of many statistics. Positions `start` to before `stop` round to the text."""
 
     position: Ints
     attainable: Array
@@ -94,7 +97,7 @@ def parse_numbers(given: Array, natural: Callable[[Any], Any]) -> Typed:
 
 
 def float_errors(given: Any) -> Floats:
-    """A short float was rounded when it was stored, and again when it was printed."""
+    """How far off each float16 or float32 may be: it was rounded when stored, and again when printed."""
     if given.dtype not in (np.float16, np.float32):
         return np.zeros(given.shape)
     return np.asarray(np.spacing(np.abs(np.where(np.isfinite(given), given, 0))), float)

@@ -104,7 +104,7 @@ def _law_faults(law: Law, tally: Tally) -> list[str]:
 
 
 def _trimmed_faults(law: Law) -> list[str]:
-    """Its moments were checked before its far tail was left out."""
+    """The checks that a trimmed law fails. Its moments cannot be checked without the far tail."""
     checks = {
         "total": abs(law.probabilities[:-1].sum() + law.tails[-1] - 1) <= _FLOAT_TOLERANCE,
         "enclosure": law.log_tails[-1] >= law.log_dropped - math.log(ENCLOSURE),

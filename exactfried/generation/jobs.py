@@ -56,7 +56,7 @@ class Task(NamedTuple):
 
 
 def run_task(task: Task, threads: int, progress: Callable[[float], None] = ignore_progress) -> Result:
-    """Plain arrays, which can be sent and saved."""
+    """Run one pass. The result is plain arrays, so that it can be sent to a cluster and saved."""
     if task.modulus:
         histograms = run_pass(task.recipe, task.modulus, threads, progress)
         return {str(b): np.stack((values, weights)) for b, values, weights, _ in histograms}

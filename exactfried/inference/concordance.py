@@ -30,7 +30,7 @@ class Limits(NamedTuple):
 
 
 def concordance_interval(scores: Ints) -> tuple[float, float] | None:
-    """None where too few blocks tell of it. `scores` are centred ranks, blocks × treatments."""
+    """The interval for Kendall's W, from centred ranks as blocks × treatments; None with too few blocks."""
     if len(scores) < FEWEST_BLOCKS or np.count_nonzero(scores.any(axis=1)) < 2:
         return None
     _, low, high = limits(scores[None])
@@ -38,7 +38,7 @@ def concordance_interval(scores: Ints) -> tuple[float, float] | None:
 
 
 def limits(scores: Ints) -> Limits:
-    """For each of a stack of tables: tables × blocks × treatments."""
+    """The estimate of W and its interval, for each table of a stack: tables × blocks × treatments."""
     estimate, low, high = unrejected(scores)
     # A kind of block that makes up this share, about 3/B, is absent from one sample in twenty.
     unseen = 1 - (1 - LEVEL) ** (1 / scores.shape[1])

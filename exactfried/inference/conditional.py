@@ -20,7 +20,7 @@ def require_sizes(kind: type[CompleteStatistic], table: Table) -> None:
 
 
 def given_the_ties(kind: type[CompleteStatistic], table: Table) -> CompleteStatistic:
-    """The table has no holes. Its reader's doubts become warnings."""
+    """The statistic, conditional on the ties of a complete table. Doubts about reading it are warned of."""
     require_sizes(kind, table)
     for doubt in table.notes.warnings:
         warn(doubt)

@@ -44,7 +44,7 @@ class Lookup(NamedTuple):
 
     @property
     def doubts(self) -> list[str]:
-        """What a program is warned of. An exact answer's notes say how it was read, and what was not used."""
+        """The warnings for a Python caller. They include an exact answer's notes on reading the input."""
         notes = self.pvalue.notes if self.pvalue.method == "exact" else ()
         return [one for one in dict.fromkeys((*notes, *self.pvalue.warnings)) if one not in self.asides]
 
@@ -128,7 +128,7 @@ def _with_open_sums(found: Lookup, sums: RankSums, answer: Answer, most: Multipl
 
 
 def _span(least: PValue, most: PValue) -> tuple[str, tuple[float, float]]:
-    """In words and in numbers."""
+    """The range between two p-values, as text and as a pair of numbers."""
     if least.is_bound or np.isnan(least.pvalue):
         return f"up to {most.text()}", (0.0, most.pvalue)
     return f"from {least.text()} to {most.text()}", (least.pvalue, most.pvalue)
@@ -137,7 +137,7 @@ def _span(least: PValue, most: PValue) -> tuple[str, tuple[float, float]]:
 def _likely_multiple(
     statistic: CompleteStatistic, typed: Typed, rounding: range, settings: Settings
 ) -> Multiple:
-    """The one that is meant, unless a distribution shows that some are not attainable."""
+    """The multiple that the user most likely means. A law may later show that it is not attainable."""
     if settings.method in statistic.formula_names:  # A formula takes any value.
         return Fraction(typed.value) / statistic.unit
     if typed.value >= (top := float(statistic.largest * statistic.unit)):

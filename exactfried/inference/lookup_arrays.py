@@ -45,7 +45,7 @@ class _Work:
         self._typed = read_numbers(self._statistic, distinct) if distinct.dtype.kind in "iuf" else None
 
     def answer_all(self) -> None:
-        """The most extreme comes first, since its law is the longest."""
+        """Answer every statistic. The most extreme comes first, since its law also serves the others."""
         law, method = None, self._lookups.settings.method
         if self._typed is not None and method in self._statistic.formula_names:
             self._answer_by_formula(method, self._typed)
@@ -70,7 +70,7 @@ class _Work:
         found.examples.append((one, int(self._counts[places].sum())))
 
     def _answer_from(self, law: Law, typed: Typed) -> None:
-        """All that lie well within the law."""
+        """Answer at once all the remaining statistics that lie well before the law's end."""
         found, values = self.found, self._statistic.naturals(law.multiples)
         read = read_all(values, typed)
         is_within = (first_beyond(values, typed.ceiling) < len(values)) | law.complete
@@ -90,7 +90,7 @@ class _Work:
                 found.examples.append((example, int(self._counts[alike].sum())))
 
     def _answer_by_formula(self, name: str, typed: Typed) -> None:
-        """All that have an ordinary tail, and so many digits that no two values round to them."""
+        """Answer at once the statistics whose tail is not tiny, and whose rounding leaves no doubt."""
         found, statistic = self.found, self._statistic
         if (formula := statistic.formula(name)).undefined(statistic.design):
             return
@@ -101,7 +101,10 @@ class _Work:
         found.pvalues.extend(PValue.from_log(name, log_p) for log_p in np.log(tails[plain]).tolist())
 
     def _share_bound(self, bound: Lookup, place: int, typed: Typed) -> None:
-        """No law within reach gets as far as this one, and so none gets farther; but the top needs no law."""
+        """Give this bound to every more extreme statistic too, since no affordable law reaches those either.
+
+        The largest possible value is left out, because its exact tail needs no law.
+        """
         top = float(self._statistic.largest * self._statistic.unit)
         farther = np.flatnonzero(
             (self.found.places < 0) & (typed.low > typed.high[place]) & (typed.high < top)

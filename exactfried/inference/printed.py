@@ -12,7 +12,7 @@ from exactfried.statistics.complete import CompleteStatistic
 
 
 class Printed(NamedTuple):
-    """What a paper prints: one of the first three. The rest asks for tests of pairs."""
+    """A paper's statistic, rank sums or mean ranks (one of the three), and which pairs to test."""
 
     value: Any
     rank_sums: Any

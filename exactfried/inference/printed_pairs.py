@@ -22,7 +22,7 @@ _MOST_CELLS = 10**7
 
 
 class _Family(Family):
-    """Its ranks are any without ties, which give the null distribution. The distances are the paper's."""
+    """Pairs whose differences come from a paper. Its ranks are stand-ins, for the null distribution only."""
 
     distances: Ints
 

@@ -48,7 +48,7 @@ class StackedRanks:
         return Ranks(self._scores[table, self._complete[table]].astype(np.int64)).given
 
     def spreads(self, tables: Ints, step: int) -> list[int]:
-        """Of these tables' score sums, in this step."""
+        """The spread of each of these tables, with its score sums in units of `step`."""
         return [self.k * squares // step**2 for squares in self.squares[tables].tolist()]
 
     def patterns(self) -> tuple[Ints, Ints]:
@@ -64,7 +64,7 @@ class StackedRanks:
         return patterns, repeats
 
     def groups(self, wanted: Array) -> Iterator[LawGroup]:
-        """Of the tables where `wanted` is true."""
+        """The tables where `wanted` is true, in groups that share a null law."""
         laws = self.laws
         order = np.argsort(laws, kind="stable")
         order = order[wanted[order] & self._complete[order].any(axis=1)]

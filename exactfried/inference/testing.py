@@ -82,7 +82,7 @@ class Plan:
         trend: Any,
         adjust: object = None,
     ) -> Self:
-        """Without a named statistic, an order of the treatments asks for the one that takes an order."""
+        """The plan for these arguments. If no statistic is named, a trend means Page's L, and otherwise T."""
         kinds = {name: statistics.named(name) for name in statistics.TESTED}
         usual = next(name for name, kind in kinds.items() if kind.is_ordered == (trend is not None))
         kind = kinds[read_choice(usual if statistic is None else statistic, kinds, "statistic for a test")]
@@ -144,7 +144,10 @@ def run_test(table: Table, plan: Plan, settings: Settings) -> tuple[Outcome, Nul
 
 
 def costs_of(table: Table, plan: Plan, settings: Settings) -> list[tuple[Cost, bool]]:
-    """Of the null distributions that `run_test` will ask, each with whether tables with its ties share it."""
+    """The cost of each question that `run_test` will ask of a null distribution.
+
+    With each comes whether it is answered exactly, since tables with the same ties then share the work.
+    """
     observed = _observed(replace(table, notes=copy.deepcopy(table.notes)), plan)
     asked = [(_null_of(observed.statistic, plan, settings), Question([observed.multiple]))]
     if plan.pairs and not observed.incomplete:
@@ -153,7 +156,7 @@ def costs_of(table: Table, plan: Plan, settings: Settings) -> list[tuple[Cost, b
 
 
 def _null_of(statistic: Statistic, plan: Plan, settings: Settings) -> NullDistribution:
-    """A method that only the range test has was named for that, and leaves the overall test to auto."""
+    """The overall test's null distribution. It uses auto if the named method suits only the range test."""
     is_for_pairs = plan.pairs and plan.pairs.test == "range" and settings.method in Range.methods
     if is_for_pairs and settings.method not in statistic.methods:
         settings = replace(settings, method="auto")

@@ -47,7 +47,7 @@ def _answer(row: Row, is_flat: bool) -> dict[str, Any]:
 
 
 def _apart(headings: Sequence[str], taken: Collection[str]) -> list[str]:
-    """A column of the file gives way to one of the answer's, or an earlier one, that has its name."""
+    """The file's headings, made unique: one that is taken or repeated gains the prefix "given_"."""
     names: dict[str, None] = {}
     for heading in headings:
         name = heading

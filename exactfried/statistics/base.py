@@ -50,7 +50,7 @@ class Statistic:
 
     @property
     def unit(self) -> Fraction:
-        """What a multiple is worth to the formulas."""
+        """The factor that turns a multiple into the value that the formulas take."""
         return Fraction(1)
 
     def shown(self, t: Any) -> Any:
@@ -63,7 +63,7 @@ class Statistic:
     # For the method exact, where one tail can be had without the distribution.
 
     def direct_cost(self, multiple: Multiple) -> Cost | None:
-        """None where it cannot."""
+        """The cost of finding this multiple's exact tail without a law; None if that cannot be done."""
         return None
 
     def direct_tail(self, multiple: Multiple, most_work: float) -> PValue:

@@ -67,14 +67,14 @@ class CompleteStatistic(Statistic):
 
     @classmethod
     def of_data(cls, values: Array, ranks: Ranks) -> tuple[Self, int]:
-        """On the blocks of a table, whose values have these ranks; and the multiple that the table has."""
+        """The statistic given this table's ties, and the multiple that is observed in the table."""
         ranks = Ranks(-ranks.scores) if cls.is_mirrored else ranks
         statistic = cls(ranks.given)
         return statistic, statistic.multiple_of(ranks.sums)
 
     @classmethod
     def special_case(cls, values: Array) -> SpecialCase | None:
-        """Of the test on these blocks × treatments."""
+        """The name that the test has on these blocks × treatments, such as Cochran's Q; or None."""
         own, is_two = vars(cls), values.shape[1] == 2
         name = own.get("with_two_of_yes_or_no" if is_two else "with_yes_or_no")
         if name and _is_yes_or_no(values):
@@ -102,7 +102,7 @@ class CompleteStatistic(Statistic):
         raise NotImplementedError
 
     def multiples(self, sums: Array) -> Array:
-        """For each row of score sums, in steps. Adding a constant to a row must change nothing."""
+        """The multiple for each row of score sums, given in steps. Shifting a row must not change it."""
         raise NotImplementedError
 
     def multiple_of(self, sums: Sequence[int]) -> int:

@@ -36,7 +36,11 @@ class Difference(CompleteStatistic):
         return self.given.varied == 0
 
     def multiples_within(self, lows: Array, highs: Array) -> tuple[Multiple, Multiple]:
-        """It is the largest lead among some ordered pairs: those for which a lead of 2 counts as 2."""
+        """The least and the largest multiple, if each score sum lies between its low and its high.
+
+        The statistic is the largest lead of one treatment over another, among certain ordered pairs. To find
+        those pairs, give each in turn a lead of 2, and see whether the statistic is then 2.
+        """
         each = np.eye(self.design.k, dtype=np.int8)
         first, second = np.nonzero([self.multiples(one - each) == 2 for one in each])
         return (lows[first] - highs[second]).max(), (highs[first] - lows[second]).max()
@@ -61,7 +65,7 @@ class Difference(CompleteStatistic):
         return 2 if self.design.k == 2 else 1
 
     def log_least_tail(self, multiple: Multiple) -> float:
-        """No such statistic is less than one pair's lead."""
+        """One pair's log tail. It is a lower bound, since the statistic is at least that pair's lead."""
         if self.is_fixed or not self.given.is_countable or self.cells > _MOST_PAIRED_CELLS:
             return -math.inf
         return self._pair_tail(multiple).log_pvalue

@@ -89,7 +89,7 @@ class Friedman(CompleteStatistic):
         return Layers(self.given.blocks).count_values([self.given.varied])
 
     def log_least_tail(self, multiple: Multiple) -> float:
-        """That of a beta variable with the scale M.
+        """A low guess at the log tail, which takes T over its maximum to be a beta variable.
 
         It is rounded down to a power of 10, and far in the tail to one of 1e4, so that tables share a law.
         """
@@ -144,7 +144,7 @@ class Friedman(CompleteStatistic):
         return self.cells <= MOST_ANNEALED_CELLS
 
     def chain(self) -> Chain:
-        """The one with the cheaper sweep."""
+        """The Markov chain for annealing: it swaps ranks or redraws blocks, whichever is cheaper."""
         from exactfried.engine.samplers import redraws, swaps
 
         ties = self.given.ties

@@ -10,9 +10,10 @@ from exactfried.statistics.complete import CompleteStatistic
 
 
 def multiples_allowed(statistic: CompleteStatistic, sums: RankSums) -> tuple[Fraction, Fraction]:
-    """The least and the largest; or bounds on them, where the sets of sums are too many to list.
+    """The least and the largest multiple that these rank sums allow.
 
-    The statistic is on blocks without ties, so sums with halves give values that it cannot attain.
+    Where the sets of sums are too many to list, these are only bounds. The statistic is on blocks without
+    ties, so sums with halves give values that it cannot attain.
     """
     if not statistic.given.is_plain:
         raise InputError(f"Rank sums do not determine {statistic.subject}. Give its value.")

@@ -46,7 +46,7 @@ def _ends(statistic: CompleteStatistic) -> tuple[Fraction, Fraction]:
 
 
 def multiples_between(statistic: CompleteStatistic, low: float, high: float) -> range:
-    """Those a gap apart whose values, on the formulas' scale, lie between these or match one of them."""
+    """The multiples, a gap apart, whose values on the formulas' scale lie from `low` to `high`."""
     largest, gap = statistic.largest, statistic.gap
     first = max(math.ceil(Fraction(low - tolerance(low)) / statistic.unit), statistic.least)
     last = min(math.floor(Fraction(high + tolerance(high)) / statistic.unit), largest)

@@ -32,7 +32,7 @@ class Memory:
 
 
 def _size(law: Law) -> float:
-    """Six arrays and, in integers, two lists."""
+    """About how many bytes a law takes: six arrays and, in integers, two lists."""
     per_value = 48 + (72 + law.total.bit_length() / 3.75 if isinstance(law, IntegerLaw) else 0)
     return 2000 + per_value * len(law.multiples)
 

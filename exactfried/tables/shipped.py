@@ -52,7 +52,7 @@ SHIPPED = (
 
 
 def control_goal(k: int, b: int) -> Goal | None:
-    """For a file of a control's critical values. None where they are counted."""
+    """The Fourier engine's least tail and error for a control's table; None if it is counted instead."""
     if b <= _CONTROL[k][1]:
         return None
     if k <= 7:
@@ -63,7 +63,7 @@ def control_goal(k: int, b: int) -> Goal | None:
 
 
 def fourier_goal(k: int, b: int) -> Goal:
-    """For a table file, shipped or not."""
+    """The least tail and the error that a Fourier table file must reach, whether shipped or not."""
     last_b, finest = _FINEST.get(k, (0, 0))
     usual = 1e-10 if k <= 9 else 1e-9 if b >= (7 if k == 10 else 15) else 1e-8
     if k == 11 and b >= 15:

@@ -16,7 +16,7 @@ _MOST_GROUPS_NAMED = 8
 
 
 def screened(table: Table, advice: str = "") -> Table:
-    """Without the blocks that compare nothing, if the rest connect all the treatments.
+    """The table without its blocks of fewer than two values. The rest must connect all the treatments.
 
     `advice` is for a caller that has no option to choose columns.
     """
@@ -64,7 +64,10 @@ def _groups_text(names: list[str], groups: Array) -> str:
 
 
 def within_observed(ranks: Ranks, observed: Array) -> IncompleteBlocks:
-    """`ranks` has the holes at one end of each block, so the others need only be centred again."""
+    """Each block's scores among the values that it holds.
+
+    `ranks` puts the missing cells at one end of each block, so the others need only be centred again.
+    """
     scores = ranks.scores * observed
     centres = scores.sum(axis=1, keepdims=True) // observed.sum(axis=1, keepdims=True)
     return IncompleteBlocks((scores - centres) * observed, observed)

@@ -60,7 +60,7 @@ class Request:
     def of(
         cls, pairwise: bool, posthoc: str | None, control: object, alternative: object = None
     ) -> Self | None:
-        """Each of the first three asks for pairwise tests."""
+        """The request for pairwise tests; None unless `pairwise`, `posthoc` or `control` is given."""
         sides = BOTH if alternative is None else Sides(read_choice(alternative, ALTERNATIVES, "alternative"))
         if sides.is_one and control is None:
             raise InputError(
@@ -155,7 +155,7 @@ def summed_up(
     alpha: Fraction,
     settings: Settings,
 ) -> Posthoc:
-    """`differences` are of each pair's rank sums."""
+    """Correct a test's findings, and gather them as a result. `differences` are of the pairs' rank sums."""
     names, upward = table.treatments, _upward(table)
     verdicts = found.verdicts or corrected(found, request, alpha)
     leads = upward * differences if found.leads is None else found.leads

@@ -26,7 +26,7 @@ class Sides(NamedTuple):
         return differences if self.alternative == "greater" else -differences
 
     def log_pvalues(self, log_tails: Floats) -> Floats:
-        """From the upper tails of the leads."""
+        """Log p-values from the upper tails of the leads. A two-sided test doubles them."""
         return np.minimum(log_tails + (0 if self.is_one else math.log(2)), 0)
 
     def log_normal_pvalues(self, leads: Array, variances: Array | float) -> Floats:
@@ -38,7 +38,7 @@ class Sides(NamedTuple):
         return np.where(varies, self.log_pvalues(log_ndtr(-z)), 0)
 
     def log_exact_pvalues(self, sums: SymmetricSums, counts: Ints, leads: Ints) -> Floats:
-        """Of leads that are sums over blocks, with `counts` blocks of each kind."""
+        """Exact log p-values of leads that are sums over blocks, with `counts` blocks of each kind."""
         logs, ahead = np.zeros(len(leads)), leads > 0
         logs[ahead] = self.log_pvalues(sums.log_tails(counts, leads[ahead]))
         if self.is_one:  # P(sum ≥ lead) = 1 − P(sum ≥ 1 − lead), and at the least sum it is 1.

@@ -104,7 +104,10 @@ def build_page(
 
 
 def _table_row(case: dict[str, ErrorRow]) -> str:
-    """As HTML, which a template would take far longer to make. The page's script reads its answers here."""
+    """One row of the page's table, whose attributes hold the answer for the page's script.
+
+    The HTML is built here, since a template would take far longer.
+    """
     first = next(iter(case.values()))
     exact = [str(first["b"]), f"{first['alpha']:g}", critical_text(first), tail_text(first["size"])]
     cells = [f"<td>{text}" for text in exact]

@@ -132,7 +132,7 @@ def _text(law: Law, position: int) -> str:
 
 
 def _fractions(law: Law) -> list[str]:
-    """Those that are short enough to read. In a large design next to none are, so it is not searched."""
+    """Each tail as a fraction, where that is short enough to read. A large design gets an empty list."""
     rarest = law.tail_fraction(len(law.multiples) - 1)
     if rarest is None or rarest.denominator > _LONGEST_FRACTION**2:
         return []

@@ -83,7 +83,7 @@ class Panel:
         return self.is_text[place] and self.widths[place] > self.wrap_at
 
     def row_lines(self, row: Row) -> int:
-        """At most this many, since a ragged line is at least half full."""
+        """At most how many lines this row takes, given that a wrapped line is at least half full."""
         shares = [_ems(cell) / self.wrap_at for place, cell in enumerate(row) if self.wraps(place)]
         return max((1 if share <= 1 else math.ceil(2 * share) for share in shares), default=1)
 
@@ -150,7 +150,7 @@ def _for_a_book(whole: Panel, keys: int) -> tuple[list[Panel], Type]:
 
 
 def _floating(title: str, page: str, floats: Floats, place: int) -> str:
-    """LaTeX can hold back only a few floats, so a table of several pages lets each go at once."""
+    """One page of a table, as a float. Later pages start with a page break, as LaTeX holds few floats."""
     caption = latex_text(f"{title} (Continued.)" if place else title, _LONGEST_WORD)
     label = rf"\label{{{floats.label}}}" if floats.label and not place else ""
     opening = r"\clearpage\begin{table}[!htbp]\addtocounter{table}{-1}" if place else r"\begin{table}[!htbp]"

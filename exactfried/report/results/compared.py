@@ -20,7 +20,7 @@ def compared_lines(result: Outcome) -> list[str]:
 
 
 def compared_note(result: Outcome) -> str:
-    """For beneath a paper's table, which has the names."""
+    """What was compared, as a note beneath a paper's table. It leaves out the names, which the table has."""
     return " ".join(_openings(result)) + "."
 
 

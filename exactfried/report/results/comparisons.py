@@ -94,7 +94,7 @@ def adjusted_heading(result: Outcome) -> str:
 
 
 def corrected_heading(result: Outcome) -> str:
-    """Without a correction it is plain p, so a table has one column for the two."""
+    """The heading of the adjusted p-values, such as "Holm p". Without a correction it is "p"."""
     author = correction_of(result).author
     return f"{author} p" if author else "p"
 

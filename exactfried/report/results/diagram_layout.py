@@ -71,7 +71,7 @@ class DiagramLayout:
         self.ruler = (np.array(around) - self.low if around else np.array([0, reach])) * self.per_rank
 
     def _place_stems(self) -> None:
-        """Where they crowd, halfway between being pushed apart to the right and to the left."""
+        """Place each treatment's stem at its mean rank, and spread crowded stems evenly to both sides."""
         self.places, offsets = (self.ranks - self.low) * self.per_rank, _STEM_GAP * np.arange(self.result.k)
         packed = self.places - offsets  # Stems keep their gap if this never falls.
         pushed = (np.maximum.accumulate(packed) + np.minimum.accumulate(packed[::-1])[::-1]) / 2

@@ -81,7 +81,7 @@ def outcome_rows(result: Outcome) -> list[dict[str, Any]]:
 
 
 def later_fields(result: Outcome) -> dict[str, Any]:
-    """For CSV: those of the overall test that are among the later columns."""
+    """The overall test's CSV fields that must go last, so that released columns keep their places."""
     low, high = result.kendall_w_interval or (None, None)
     fields = {"kendall_w_low": low, "kendall_w_high": high, "sentence": sentence(result)}
     fields |= {"known_as": result.known_as, "adjust": result.adjust, "alternative": result.alternative}

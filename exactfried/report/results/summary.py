@@ -98,7 +98,7 @@ def approximate_p(result: Outcome, name: str) -> str:
 
 
 def approximation_parts(result: Outcome, details: bool) -> Sequence[Part]:
-    """All of them with `details` or where one would decide differently, and otherwise none."""
+    """The table of approximations. It is shown only with `details`, or if one would decide differently."""
     if not (details or _dissenters(result)):
         return []
     rows = []

@@ -28,7 +28,7 @@ class CriticalTable(NamedTuple):
     label: str = ""  # for LaTeX
 
     def texts(self, column: Sequence[CriticalValue]) -> list[str | None]:
-        """Of cells that stand one below another. None is where no test can reject."""
+        """One column's critical values as text, with the same decimals; None where no test can reject."""
         values = [(self.kind.untied(cell.design), cell.multiple) for cell in column]
         needs = (
             _decimals_for(statistic, multiple, self.decimals)
@@ -43,7 +43,7 @@ class CriticalTable(NamedTuple):
 
     @property
     def rounding(self) -> list[str]:
-        """For a legend."""
+        """The legend's line on rounding, unless the values are whole numbers."""
         if self.kind.is_whole:
             return []
         return ["Critical values are rounded down, with the decimals that each column needs."]
