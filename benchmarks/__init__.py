@@ -1,1 +1,1 @@
-"""Timings and accuracy measurements; docs/performance.md and docs/lattice.md hold their results."""
+"""Timings and accuracy measurements; docs/performance.md and docs/methods.md hold their results."""

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from exactfried.inference.stack import FriedmanResults
     from exactfried.planning.result import PowerResult
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ApproximateTest",

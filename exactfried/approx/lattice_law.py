@@ -1,4 +1,4 @@
-"""The lattice approximation for one design, as docs/lattice.md derives it.
+"""The lattice approximation for one design, as docs/methods.md derives it.
 
 P(T = t) ≈ points(t) × FL's density per unit volume × a polynomial that makes the given moments exact
 """

@@ -1,4 +1,4 @@
-"""The HDF5 table file, as docs/format.md describes it: one K, and any number of B."""
+"""The HDF5 table file, as docs/tables.md describes it: one K, and any number of B."""
 
 import atexit
 import hashlib
@@ -196,13 +196,13 @@ class TableFile:
         return self._header(b).error
 
     def kind(self, b: int) -> Kind:
-        """Of the law for this number of blocks."""
+        """How the law for this number of blocks is stored."""
         if self.error(b):
             return "fourier" if self.tally == "spread" else "fourier_range"
         return "counts" if self.has_counts(b) else "float" if self.log_dropped(b) == -math.inf else "trimmed"
 
     def _header(self, b: int) -> _Header:
-        """Each is asked for several times, and HDF5 is slow to answer."""
+        """The header of the law for `b` blocks. It is kept, since HDF5 is slow to read it."""
         if b not in self._headers:
             group = self._file[f"b{b}"]
             attributes = group.attrs
@@ -218,7 +218,7 @@ class TableFile:
         return np.asarray(self._file[f"b{b}/tail"])
 
     def law(self, b: int) -> Law:
-        """The one that was read last is kept, since a look-up asks for it several times."""
+        """The law for `b` blocks. The last one read is kept, since a look-up asks for it several times."""
         if self._last is None or self._last.design.b != b:
             self._last = self._read_law(b)
         return self._last
