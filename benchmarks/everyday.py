@@ -62,8 +62,9 @@ class Installation(NamedTuple):
 
     def test(self, number: int) -> dict[str, Any]:
         """The result for an everyday table, with its seconds and memory."""
-        everyday_table(number).write(Path("table.csv"))
-        arguments = ["-m", "exactfried", "test", "table.csv", "--format", "json"]
+        columns = everyday_table(number).write(Path("table.csv"))
+        # Named columns are never doubted, so no chance pattern in the numbers can stop a run.
+        arguments = ["-m", "exactfried", "test", "table.csv", "--columns", columns, "--format", "json"]
         with_kernels = self.count_kernels()
         done = self.run(arguments)
         if self.count_kernels() != with_kernels:  # That run compiled.

@@ -9,6 +9,18 @@ from exactfried.core.arrays import Floats
 
 COUNT = 200
 _KINDS = ("ratings", "accuracies", "untied")
+_NAMES = (
+    "forest",
+    "boosting",
+    "linear",
+    "neighbours",
+    "bayes",
+    "kernel",
+    "network",
+    "stump",
+    "rules",
+    "ridge",
+)
 _EFFECTS = (0, 0.15, 0.3, 0.5, 0.8)  # the treatments' standard deviation, over that of the noise
 
 
@@ -16,9 +28,11 @@ class EverydayTable(NamedTuple):
     name: str
     values: Floats  # blocks × treatments
 
-    def write(self, path: Path) -> None:
-        header = ",".join(f"model {letter}" for letter in "ABCDEFGHIJ"[: self.values.shape[1]])
+    def write(self, path: Path) -> str:
+        """As CSV. It returns the header."""
+        header = ",".join(_NAMES[: self.values.shape[1]])
         np.savetxt(path, self.values, "%.10g", ",", header=header, comments="")
+        return header
 
 
 def everyday_table(number: int) -> EverydayTable:
