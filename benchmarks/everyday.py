@@ -5,6 +5,7 @@ Each run is a process of its own with an empty cache of results. Compiled code i
 """
 
 import argparse
+import compileall
 import json
 import os
 import sys
@@ -179,6 +180,7 @@ def main() -> None:
     options = parser.parse_args()
     if options.tables and not options.other:
         parser.error("--tables needs another installation")
+    compileall.compile_dir(ROOT / "exactfried", quiet=1)  # as pip does for an installed package
     installations = [Installation(sys.executable, ROOT)]
     installations += [Installation(str(Path(options.other).absolute()))] if options.other else []
     saved = options.saved and options.saved.resolve()

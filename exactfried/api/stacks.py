@@ -5,10 +5,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from exactfried.api.request import Folder, calling
-from exactfried.api.testing import NAN_POLICIES
 from exactfried.core.design import read_choice, read_flag
 from exactfried.core.exceptions import InputError, warn
 from exactfried.core.progress import listening
+from exactfried.data.options import NAN_POLICIES
 from exactfried.data.stacks import Stack
 from exactfried.inference.stack import FriedmanResults, StackTest
 from exactfried.inference.stacked_ranks import StackedRanks

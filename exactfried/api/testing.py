@@ -8,17 +8,10 @@ from exactfried.api.request import Folder, calling
 from exactfried.api.result import FriedmanResult, GroupResults
 from exactfried.core.design import Level, read_choice, read_flag
 from exactfried.core.exceptions import InputError, warn
-from exactfried.data.options import Layout, MissingPolicy, as_list
+from exactfried.data.options import NAN_POLICIES, Layout, as_list
 from exactfried.inference.groups import run_groups
 from exactfried.inference.pairwise.posthoc import Request
 from exactfried.inference.testing import Plan
-
-NAN_POLICIES: dict[str, MissingPolicy] = {
-    "raise": "raise",
-    "omit": "drop",
-    "skillings-mack": "keep",
-    "last": "last",
-}
 
 _MOST_WARNINGS = 20
 

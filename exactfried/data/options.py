@@ -12,6 +12,13 @@ from exactfried.core.words import joined, printable, quoted, shortened
 
 # At a missing value: stop, leave out its block, leave a hole that `Table.observed` marks, or rank it last.
 MissingPolicy: TypeAlias = Literal["raise", "drop", "keep", "last"]
+# By their names in Python, which follow SciPy's.
+NAN_POLICIES: dict[str, MissingPolicy] = {
+    "raise": "raise",
+    "omit": "drop",
+    "skillings-mack": "keep",
+    "last": "last",
+}
 
 _LONGEST_VALUE = 300  # characters of an option's value in a message
 

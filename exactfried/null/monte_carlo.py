@@ -102,7 +102,7 @@ def suffices(statistic: Statistic, likely_pvalue: float) -> bool:
     )
 
 
-def generator_from(rng: Any) -> np.random.Generator:
+def generator_from(rng: Any) -> "np.random.Generator":
     try:
         return np.random.default_rng(DEFAULT_SEED if rng is None else rng)
     except (TypeError, ValueError):

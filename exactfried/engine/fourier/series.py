@@ -75,19 +75,23 @@ class _Tier:
         self.angles = -np.pi / circle.size * np.append(np.arange(circle.size), np.arange(-circle.size, 0))
         self.turns = np.exp(1j * self.angles)
         blocks, self._levels = circle.tile_size // WIDTH, self.network.links.levels[:, None]
-        self._damped = np.exp(-circle.damping * self._levels)
-        self._lane_turns = self._levels * (2 * circle.tiles * np.arange(WIDTH))
+        lanes = 2 * circle.tiles * np.arange(WIDTH)  # how far each lane's point is turned from the first
+        self._powers = np.exp(-circle.damping * self._levels) * self._turned(lanes)
         self._rows = _bit_reversed(blocks)[self.network.links.levels % blocks]
         self._roots = self.turns[:: len(self.turns) // blocks].copy().view(float).reshape(-1, 2)
         # If the series is real, the other half of the circle holds the conjugates.
         self.is_real = has_real_series(self.k, coset)
         self.needed_tiles = circle.tiles // 2 if self.is_real else circle.tiles
 
+    def _turned(self, steps: int | Ints) -> Array:
+        """[level, step] the level's power of a point on the unit circle."""
+        return self.turns[self._levels * steps % len(self.turns)]
+
     def tile(self, number: int) -> Array:
         """The generating function at this tile's points."""
         network, blocks = self.network, len(self._roots)
-        turns = self.turns[(self._levels * (2 * number + 1) + self._lane_turns) % len(self.turns)]
-        tile = Tile(np.hstack([turns.real, turns.imag]) * self._damped, self._rows, self._roots)
+        powers = self._powers * self._turned(2 * number + 1)
+        tile = Tile(np.hstack([powers.real, powers.imag]), self._rows, self._roots)
         links = aligned((blocks, len(network.links.ends), SLOT), cleared=False)
         transform_links(network.links, tile, aligned((blocks, SLOT)), links)
         slots, sums = aligned((network.slots, SLOT)), aligned((network.total.residues.size // 2, SLOT))

@@ -17,7 +17,7 @@ class Chain(Protocol):
     deviation: float  # about the null standard deviation of √S
     sweep_seconds: float  # predicted for a batch on one core, from the design alone
 
-    def start(self, rng: np.random.Generator, at_top: bool = False) -> Callable[[Floats], Floats]:
+    def start(self, rng: "np.random.Generator", at_top: bool = False) -> Callable[[Floats], Floats]:
         """A new batch from the null law, or from the largest S.
 
         The function that is returned makes one sweep at each tilt, and gives S before each (sweeps × runs).
