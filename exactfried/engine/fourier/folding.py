@@ -88,8 +88,8 @@ def likely_tail(blocks: Blocks, multiple: int) -> float:
 
     k, b = blocks.k, blocks.b
     shape = (k - 1) / 2 - 1 / b
-    concordance = min(multiple * blocks.unit("spread") / (b * (k - 1)), 1)
-    return float(betaincc(shape, shape * (b - 1), float(concordance)))
+    concordance = min(float(multiple * blocks.unit("spread")) / (b * (k - 1)), 1.0)
+    return float(betaincc(shape, shape * (b - 1), concordance))
 
 
 def count_leads(k: int, tally: Tally) -> int:
