@@ -123,6 +123,7 @@ def test_wrong_arguments_of_methods_raise_input_error():
     ("call", "words"),
     [
         (lambda: exactfried.power([0, 1], 5, sd="x"), "deviation must be a positive number"),
+        (lambda: exactfried.power([0, 1], 5, sd="2"), "not the text '2'"),
         (lambda: exactfried.friedman_test(COLUMNS).to_latex(caption=1), "caption must be text"),
         (lambda: exactfried.friedman_test(COLUMNS, pairwise="no"), "True or False"),
         (lambda: exactfried.friedman_test([[10**400, 1], [1, 2]]), "too large"),

@@ -3,8 +3,8 @@
 import itertools
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from exactfried.approx.family import FAMILY, Approximation, scaled
 from exactfried.approx.lattice import Lattice, TiedLattice
 from exactfried.core.arrays import Array, Floats
 from exactfried.core.design import Design, read_choice, several
-from exactfried.core.exceptions import InputError
+from exactfried.core.exceptions import InputError, warn
 from exactfried.core.formula_names import short_name
 from exactfried.core.words import shortened
 from exactfried.null.settings import Settings
 from exactfried.statistics.complete import CompleteStatistic
+
+_ROUNDING = 1e-9  # A p-value may lie so far outside 0 to 1 from float error alone.
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Custom(Approximation):
     name: str
     function: Callable[[Any, int, int], Any]
     of: CompleteStatistic
+    warned: set[str] = field(default_factory=set, compare=False)  # the names warned of in this request
 
     def tails(self, design: Design, t: Floats) -> Floats:
         values = np.array(self.of.shown(t), float)
@@ -34,12 +37,18 @@ class Custom(Approximation):
         ):  # An F statistic divides by 0 at the largest T, and rightly gets p = 0.
             try:
                 tails = np.asarray(self.function(values.copy(), design.k, design.b), float)
-            except Exception:  # It may take one number at a time. If it fails then too, that names the value.
+            except (Exception, SystemExit):  # It may take one number at a time, or fail then with its value.
                 tails = np.empty(0)
             if tails.shape != t.shape:
                 tails = np.array([self._tail(design, one) for one in values.tolist()])
         if np.any(wrong := ~np.isfinite(tails)):
             raise self._failure(f"gave {tails[wrong][0]}, which is not a p-value,", design, values[wrong][0])
+        if self.name not in self.warned and np.any(wrong := np.abs(tails - 0.5) > 0.5 + _ROUNDING):
+            self.warned.add(self.name)
+            gave = self._did(
+                f"gave {tails[wrong][0]:.10g}, which is not between 0 and 1,", design, values[wrong][0]
+            )
+            warn(f"{gave} Such values are used as they are.")
         return tails
 
     def _tail(self, design: Design, value: float) -> float:
@@ -54,7 +63,10 @@ class Custom(Approximation):
             raise self._failure(gave, design, value) from None
 
     def _failure(self, what: str, design: Design, value: float) -> InputError:
-        return InputError(f"The function {self.name} {what} at {self.of.symbol}={value:g}, {design}.")
+        return InputError(self._did(what, design, value))
+
+    def _did(self, what: str, design: Design, value: float) -> str:
+        return f"The function {self.name} {what} at {self.of.symbol}={value:g}, {design}."
 
     def threshold(self, design: Design, alpha: float) -> float:
         return math.nan  # The function need not be monotone.
@@ -85,11 +97,13 @@ def named_functions(given: Any) -> list[tuple[str, Callable[..., Any]]]:
     return [(name_of(one), one) for one in members if callable(one)]
 
 
-class Wanted(NamedTuple):
+@dataclass(frozen=True)
+class Wanted:
     # Names, functions or a mapping of names to functions. By default, all that are built in.
     given: Any = None
     scales: Sequence[float] = ()  # of further members F_S
     added: Sequence[tuple[str, Callable[..., Any]]] = ()  # named functions, after those that are given
+    _warned: set[str] = field(default_factory=set, compare=False)  # shared by all designs
 
     def of(self, statistic: CompleteStatistic, settings: Settings) -> list[Approximation]:
         built_in = {name: statistic.formula(name) for name in statistic.formula_names}
@@ -107,7 +121,8 @@ class Wanted(NamedTuple):
         def add(name: str, function: Any) -> None:
             if not callable(function):
                 raise InputError(f"The approximation {name} must be a function (t, k, b) -> p.")
-            chosen.append(Custom(_unlike(name, {*named, *(one.name for one in chosen)}), function, statistic))
+            own_name = _unlike(name, {*named, *(one.name for one in chosen)})
+            chosen.append(Custom(own_name, function, statistic, self._warned))
 
         given = [*several(built_in if self.given is None else self.given)]
         named = (

@@ -1,9 +1,10 @@
 """What many designs' errors add up to: which approximation is closest, and from where each can be trusted."""
 
 import itertools
+import math
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from exactfried.accuracy.errors import ErrorRow
@@ -23,13 +24,14 @@ class Advice(NamedTuple):
     closest: str | None  # of the formulas, by the typical error of the p-value at the critical value
     typical_errors: dict[str, float]  # the median of |percentage error|
     trusted_from: dict[str, int | None]  # the B from which on the true size stays within tolerance
+    as_close: list[str]  # the other formulas with the same typical error as the closest
 
 
 class Tally(NamedTuple):
     """One approximation over all designs and levels."""
 
     name: str
-    closest: int  # at how many critical values it is the closest of the formulas
+    closest: int  # at how many critical values no formula is closer
     typical_error: float | None
     kept: int  # how often its true size is within tolerance, above it, and below it
     liberal: int
@@ -67,17 +69,24 @@ def distance(row: ErrorRow) -> float | None:
     return 100.0 if row["size"] is not None and row["true_size"] is not None else None
 
 
-def closest_formula(case: dict[str, ErrorRow]) -> str | None:
+def _least(distances: Mapping[str, float]) -> list[str]:
+    """All that share the least distance. Two ways to compute one formula differ in their last digits."""
+    least = min(distances.values(), default=0)
+    return [name for name, value in distances.items() if math.isclose(value, least, abs_tol=1e-8)]
+
+
+def closest_formulas(case: dict[str, ErrorRow]) -> list[str]:
     distances = {
         name: value for name in filter(is_formula, case) if (value := distance(case[name])) is not None
     }
-    return min(distances, key=distances.__getitem__, default=None)
+    return _least(distances)
 
 
-def recommended(case: dict[str, ErrorRow]) -> ErrorRow | None:
-    """Of the formulas that keep their size, the one nearest to α. Of equals, that with the closest p."""
-    kept = [row for name, row in case.items() if is_formula(name) and keeps_size(row)]
-    return min(kept, key=lambda row: (abs((size_ratio(row) or 0) - 1), distance(row) or 0), default=None)
+def recommended(case: dict[str, ErrorRow]) -> list[ErrorRow]:
+    """Of the formulas that keep their size, those nearest to α. Of equals, those with the closest p."""
+    kept = {name: row for name, row in case.items() if is_formula(name) and keeps_size(row)}
+    nearest = _least({name: abs((size_ratio(row) or 0) - 1) for name, row in kept.items()})
+    return [case[name] for name in _least({name: distance(case[name]) or 0 for name in nearest})]
 
 
 def _typical(rows: Sequence[ErrorRow]) -> float | None:
@@ -92,17 +101,16 @@ def advise(rows: Sequence[ErrorRow]) -> list[Advice]:
     advice = []
     for (k, alpha), by_name in series.items():
         typical = {name: value for name, own in by_name.items() if (value := _typical(own)) is not None}
-        closest = min(filter(is_formula, typical), key=typical.__getitem__, default=None)
+        best = _least({name: typical[name] for name in filter(is_formula, typical)})
         kept = {name: list(itertools.takewhile(keeps_size, reversed(own))) for name, own in by_name.items()}
         trusted = {name: own[-1]["b"] if own else None for name, own in kept.items()}
-        advice.append(
-            Advice(k, alpha, by_name["FL"][0]["b"], by_name["FL"][-1]["b"], closest, typical, trusted)
-        )
+        first_b, last_b = by_name["FL"][0]["b"], by_name["FL"][-1]["b"]
+        advice.append(Advice(k, alpha, first_b, last_b, next(iter(best), None), typical, trusted, best[1:]))
     return advice
 
 
 def tally(rows: Sequence[ErrorRow]) -> list[Tally]:
-    winners = [closest_formula(case) for case in cases(rows)]
+    winners = [name for case in cases(rows) for name in closest_formulas(case)]
     tallies = []
     for name in dict.fromkeys(row["approximation"] for row in rows):
         own = [row for row in rows if row["approximation"] == name and row["true_size"] is not None]

@@ -18,7 +18,7 @@ def split_reference(reference: str) -> tuple[Path, str]:
     if not file or not name.isidentifier():
         raise InputError(
             f"Name a function as FILE.py:NAME, such as mine.py:corrected; not {quoted(reference)}. "
-            "It takes (t, k, b) and returns p."
+            "It takes the statistic's value, k and b, and returns p."
         )
     return Path(file).expanduser(), name
 

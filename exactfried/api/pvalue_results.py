@@ -45,6 +45,8 @@ class PValueResult:
     control: str | None
     pairwise: list[PrintedPair] | None
     critical_difference: CriticalDifference | None
+    alternative: str | None
+    adjust: str | None
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))

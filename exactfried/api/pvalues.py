@@ -8,7 +8,6 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exactfried import statistics
 from exactfried.api.pvalue_arrays import pvalues_of
 from exactfried.api.pvalue_results import PValueResult, PValueResults
 from exactfried.api.request import Folder, calling
@@ -33,7 +32,8 @@ def pvalue(
     pairwise: bool = False,
     posthoc: str | None = None,
     control: object = None,
-    alpha: Level = 0.05,
+    alpha: Level | None = None,
+    adjust: str | None = None,
     statistic: str = "t",
     alternative: str | None = None,
     method: str = "exact",
@@ -66,7 +66,8 @@ def pvalue(
     pairwise: bool = False,
     posthoc: str | None = None,
     control: object = None,
-    alpha: Level = 0.05,
+    alpha: Level | None = None,
+    adjust: str | None = None,
     statistic: str = "t",
     alternative: str | None = None,
     method: str = "exact",
@@ -85,12 +86,13 @@ def pvalue(
         The numbers of treatments and of blocks. Arrays of `t`, `k` and `b` are broadcast together.
     rank_sums, mean_ranks
         In place of `t` and `k`: a list, or a mapping from the treatments' names. Mean ranks may be rounded.
-    pairwise, posthoc, control, alpha
+    pairwise, posthoc, control, alpha, adjust
         With either of those, also test pairs, as in `friedman_test`. `posthoc` is "holm" or "range".
+        `alpha` is 0.05 by default. The statistic "control" takes `control`, or else the first treatment.
     statistic
         Which it is, as for `critical_values`. "f" is Iman–Davenport's F.
     alternative : {"two-sided", "greater", "less"}, optional
-        For "pair" and "control": one side, or by default both.
+        For "pair" and "control", and for pairs with a `control`: one side, or by default both.
     method, resamples, precision, rng
         As in `friedman_test`, except that the method is "exact" by default.
     tables
@@ -125,8 +127,9 @@ def pvalue(
     """
     if b is None or (rank_sums is None and mean_ranks is None and (t is None or k is None)):
         raise InputError("Give `t`, `k` and `b`; or `b` with `rank_sums` or `mean_ranks`.")
-    kind = statistics.named(statistic, alternative)
-    printed = Printed(t, rank_sums, mean_ranks, read_flag(pairwise, "pairwise"), posthoc, control, alpha)
+    pairwise = read_flag(pairwise, "pairwise")
+    printed = Printed(t, rank_sums, mean_ranks, pairwise, posthoc, control, alpha, adjust, alternative)
+    kind = printed.kind(statistic)
     printed.check()
     with calling(tables, remember=True) as settings:
         settings = settings.asking(kind, method, resamples, rng, precision)

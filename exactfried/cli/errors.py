@@ -23,7 +23,12 @@ SomeBs = Annotated[
 ]
 Functions = Annotated[
     list[str] | None,
-    option("Add your own function (t, k, b) -> p. Repeatable.", "--approximation", metavar="FILE.py:NAME"),
+    option(
+        "Add your own function (value, k, b) -> p. The value is that of the statistic measured, so it is T "
+        "unless another is chosen. Repeatable.",
+        "--approximation",
+        metavar="FILE.py:NAME",
+    ),
 ]
 
 
@@ -107,4 +112,7 @@ def errors(
         else:
             designs = chosen_designs(kind, settings, k, b)
             rows = measure(kind, designs, levels, wanted, settings, at, skip_unreachable)
-    deliver(table_text(chosen, lambda: rows, lambda: errors_grid(rows, kind, at is not None)), out)
+    deliver(
+        table_text(chosen, lambda: rows, lambda: errors_grid(rows, kind, at is not None, bool(functions))),
+        out,
+    )

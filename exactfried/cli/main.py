@@ -5,6 +5,7 @@ import gc
 import importlib
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -39,6 +40,19 @@ COMMANDS += ("coverage", "generate", "check")
 _MODULES = {"power": "plan", "samplesize": "plan"}
 
 
+class _TakingNumbers(Sectioned):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """A negative number is an argument. A space before it keeps it from being read as an option."""
+        valued = {name for one in self.params if not getattr(one, "is_flag", True) for name in one.opts}
+        spaced = [
+            f" {word}"
+            if re.match(r"-(\.?\d|inf|nan)", word, re.IGNORECASE) and before not in valued
+            else word
+            for before, word in zip(["", *args], args, strict=False)
+        ]
+        return super().parse_args(ctx, spaced)
+
+
 def _overview(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -65,9 +79,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     app.callback(invoke_without_command=True)(_overview)
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
         module = importlib.import_module(f"exactfried.cli.{_MODULES.get(name, name)}")
-        # A negative statistic should be told that it is out of range, not that it is an unknown option.
-        settings = {"ignore_unknown_options": name == "pvalue"}
-        app.command(cls=Sectioned, context_settings=settings)(getattr(module, name))
+        app.command(cls=_TakingNumbers if name == "pvalue" else Sectioned)(getattr(module, name))
     return app
 
 

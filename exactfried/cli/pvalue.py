@@ -38,7 +38,14 @@ def pvalue(
     k: Annotated[int | None, option("The number of treatments; not needed with sums or means.", "-k")] = None,
     b: Annotated[int | None, option("The number of blocks.", "-b")] = None,
     statistic: options.StatisticOption = "t",
-    alternative: options.AlternativeOption = None,
+    alternative: Annotated[
+        options.Alternative | None,
+        option(
+            "With a control, or the statistic pair: both sides by default. greater is a rank sum above the "
+            "control's, or R1 - R2.",
+            "--alternative",
+        ),
+    ] = None,
     rank_sums: Annotated[
         str | None, option("The treatments' rank sums, in place of the statistic.", metavar="SUMS")
     ] = None,
@@ -48,9 +55,15 @@ def pvalue(
     pairwise: Annotated[bool, option("From sums or means, also test all pairs.", "--pairwise")] = False,
     posthoc: Annotated[
         str | None,
-        option("The test of pairs: holm (the default), or range, also called nemenyi.", metavar="NAME"),
+        option("The test of pairs: holm or dunn (the default); range or nemenyi.", metavar="NAME"),
     ] = None,
     control: Annotated[str | None, option("Test each treatment against this one.", metavar="NAME")] = None,
+    adjust: Annotated[
+        str | None,
+        option(
+            "The correction for pairs: holm (the default), bonferroni, hochberg, bh or none.", metavar="NAME"
+        ),
+    ] = None,
     alpha: Annotated[
         str | None,
         option("The level for pairs (0.05 by default), or for the rows of --from.", metavar="LEVEL"),
@@ -79,16 +92,13 @@ def pvalue(
       exactfried pvalue -b 10 --mean-ranks 1.4,2.2,3.1,3.3 --pairwise
       exactfried pvalue --from reported.csv --format csv
     """
-    from exactfried import statistics
     from exactfried.inference.printed import Printed, look_up_printed
     from exactfried.report.formats.grid import json_text
     from exactfried.report.lookups import lookup_record, lookup_text
 
-    printed = Printed(
-        value, rank_sums, mean_ranks, pairwise, posthoc, control, 0.05 if alpha is None else alpha
-    )
+    printed = Printed(value, rank_sums, mean_ranks, pairwise, posthoc, control, alpha, adjust, alternative)
     is_given = any(one is not None for one in (value, rank_sums, mean_ranks))
-    kind = statistics.named(statistic, alternative)
+    kind = printed.kind(statistic)
     chosen = format_of(out, style)
     protect_inputs([out], file, tables)
     if file is not None:

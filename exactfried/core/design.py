@@ -94,7 +94,10 @@ def whole_number(value: Any, name: str, least: int, most: int = LARGEST_COUNT) -
 
 def positive_number(value: Any, name: str) -> float:
     if not isinstance(value, numbers.Real) or not 0 < value <= sys.float_info.max:  # type: ignore[operator]
-        raise InputError(f"{name} must be a positive number, not {value!s:.40}.")
+        given = f"the text {value!r:.40}" if isinstance(value, str) else f"{value!s:.40}"
+        if not isinstance(value, str | numbers.Real | None):
+            given += f" of type {type(value).__name__}"
+        raise InputError(f"{name} must be a positive number, not {given}.")
     return float(value)
 
 

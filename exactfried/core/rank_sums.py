@@ -33,10 +33,22 @@ class RankSums(NamedTuple):
     sets: Ints | None = (
         None  # a row for each way to choose the sums, where there are several and not too many
     )
+    with_halves: "RankSums | None" = None  # all that fit the mean ranks, where halves fit as well as these
 
     @property
     def is_settled(self) -> bool:
         return self.lows == self.highs
+
+    def starting_with(self, first: int) -> "RankSums":
+        """The same sums, with the treatment at this place moved to the front."""
+        order = [first, *(place for place in range(self.design.k) if place != first)]
+        return self._replace(
+            names=[self.names[place] for place in order],
+            lows=[self.lows[place] for place in order],
+            highs=[self.highs[place] for place in order],
+            sets=None if self.sets is None else self.sets[:, order],
+            with_halves=self.with_halves and self.with_halves.starting_with(first),
+        )
 
 
 def read_rank_sums(given: str | Iterable[Any], k: int | None, b: int) -> RankSums:
@@ -65,12 +77,22 @@ def read_mean_ranks(given: str | Iterable[Any], k: int | None, b: int) -> RankSu
     """
     design, names, numbers = _read_list(given, k, b, "mean rank", "1.4,2.2,3.1,3.3")
     spans = _doubled_spans(numbers, design)
-    for step in (2, 1):
+
+    def fitting(step: int) -> RankSums | None:
         lows = [max(step * math.ceil(low / step), 2 * design.b) for low, _ in spans]
         highs = [min(step * math.floor(high / step), 2 * design.b * design.k) for _, high in spans]
-        if found := _within(design, names, lows, highs, step):
-            return found
+        return _within(design, names, lows, highs, step)
+
+    whole, every = fitting(2), fitting(1)
+    if whole and every and _allows_halves(every):
+        return whole._replace(with_halves=every)
+    if found := whole or every:
+        return found
     raise _misfit(numbers, spans, design)
+
+
+def _allows_halves(sums: RankSums) -> bool:
+    return sums.has_ties if sums.sets is None else bool((sums.sets % 2).any())
 
 
 def _read_list(

@@ -12,6 +12,7 @@ from exactfried.core.law import Law
 from exactfried.core.pvalue import PValue
 from exactfried.core.rank_sums import RankSums
 from exactfried.core.typed import Reading, Typed, read_among
+from exactfried.core.words import quoted
 from exactfried.null.distribution import NullDistribution
 from exactfried.null.questions import Answer, Question
 from exactfried.null.settings import Settings
@@ -26,6 +27,7 @@ _HAD_TIES = (
     "Rank sums with halves show that the data had ties. This p-value is for data without ties, so it is "
     "only a guide."
 )
+_WORTH_HALVES = 1.0  # seconds for a longer law, since so far out a bound serves as well
 _MOST_LISTED = 1000  # of the values that round to what was typed; of more, only the ends matter
 
 
@@ -86,15 +88,44 @@ class Lookups:
         found = Lookup(self.statistic, float(least * self.statistic.unit), answer.tail(least), sums=sums)
         if not sums.is_settled:
             found = _doubting_range(_with_open_sums(found, sums, answer, most), "These mean ranks allow")
+        if roles := self.statistic.roles([*map(quoted, sums.names)]):
+            found = found.remarking(roles)
         if sums.has_ties:
             return found._replace(pvalue=found.pvalue.noting(_HAD_TIES).warning(_HAD_TIES))
+        if sums.with_halves:
+            found = self._with_halves(found, sums.with_halves)
         return found.remarking(NO_TIES)
+
+    def _with_halves(self, found: Lookup, sums: RankSums) -> Lookup:
+        """Say what else the mean ranks allow, if the data had ties."""
+        opening = "Sums with halves, which ties give, fit these mean ranks too"
+        least, most = multiples_allowed(self.statistic, sums)
+        try:
+            answer = self._null.answer(Question([least, most], patience=_WORTH_HALVES))
+            ends = answer.tail(most), answer.tail(least)
+        except OutOfReachError:
+            return found.remarking(f"{opening}.")
+        if np.isnan(ends[1].pvalue) or ends[1].is_bound or ends[0].log_pvalue == ends[1].log_pvalue:
+            return found.remarking(f"{opening}.")
+        span, with_halves = _span(*ends)
+        found = found.remarking(f"{opening}. Counting those, p runs {span}.")
+        doubted = _levels_within(found.pvalue_range)
+        if levels := [level for level in _levels_within(with_halves) if level not in doubted]:
+            return found.doubting(
+                "If the data had ties, other rank sums fit these mean ranks, and could change the verdict at "
+                f"{' and '.join(levels)}."
+            )
+        return found
+
+
+def _levels_within(pvalue_range: tuple[float, float] | None) -> list[str]:
+    low, high = pvalue_range or (0, 0)
+    return [str(level) for level in USUAL_LEVELS if low <= level < high]
 
 
 def _doubting_range(found: Lookup, subject: str) -> Lookup:
-    low, high = found.pvalue_range or (0, 0)
-    if spanned := [level for level in USUAL_LEVELS if low <= level < high]:
-        return found.doubting(f"{subject} p on both sides of {' and '.join(map(str, spanned))}.")
+    if spanned := _levels_within(found.pvalue_range):
+        return found.doubting(f"{subject} p on both sides of {' and '.join(spanned)}.")
     return found
 
 

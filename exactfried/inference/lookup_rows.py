@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
+from exactfried import statistics
 from exactfried.core import progress
 from exactfried.core.design import Design, read_level
 from exactfried.core.exceptions import InputError, OutOfReachError
@@ -88,12 +89,20 @@ def _roles(sheet: Sheet, kind: type[CompleteStatistic], stated: Mapping[str, obj
                 raise InputError(f"{sheet.source} has the column {heading}, so leave out {option}.")
             roles[role] = keys.index(found)
         elif role != "alpha" and stated.get(role) is None:
-            way = f", or give -{role} for all rows" if role in stated else ""
+            way = f", or give -{role} for all rows" if role in stated else _other_statistic(keys)
             raise InputError(
                 f"{sheet.source} has no column called {role}. Its columns are "
                 f"{listed([quoted(column.name) for column in sheet.columns])}. Name one {role}{way}."
             )
     return roles
+
+
+def _other_statistic(keys: list[str]) -> str:
+    """The advice where a column bears the symbol of a statistic that was not chosen."""
+    for name, entry in statistics.STATISTICS.items():
+        if _key(statistics.named(name).symbol) in keys:
+            return f", or add `--statistic {name}` if one holds {entry.meaning}"
+    return ""
 
 
 def _key(heading: str) -> str:

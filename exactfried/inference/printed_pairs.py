@@ -9,10 +9,12 @@ import numpy as np
 from exactfried.core.arrays import Ints
 from exactfried.core.exceptions import InputError
 from exactfried.core.rank_sums import RankSums
+from exactfried.core.words import listed, quoted
 from exactfried.data.table import MOST_TREATMENTS, find_name
 from exactfried.inference.pairwise import ranges, rank_sums
 from exactfried.inference.pairwise.comparison import Family, Findings, Verdicts
 from exactfried.inference.pairwise.posthoc import Request, corrected
+from exactfried.inference.pairwise.sides import Sides
 from exactfried.inference.printed_verdicts import PrintedPair, PrintedPairs
 from exactfried.null.settings import Settings
 from exactfried.statistics.ranks import Ranks
@@ -49,14 +51,14 @@ def compare_sums(sums: RankSums, request: Request, alpha: Fraction, settings: Se
 
     def tested(doubled: Ints) -> tuple[Findings, Verdicts]:
         family = _Family(ranks.scores, ranks, pairs, request.control is not None, request.sides, alpha)
-        family.distances = np.abs(doubled) + doubled % 2  # Without ties, reaching 16.5 means reaching 17.
+        leads = request.sides.leads(doubled) + doubled % 2  # Without ties, reaching 16.5 means reaching 17.
+        family.distances = request.sides.leads(leads)
         found: Findings = _TESTS[request.test].findings(family, settings)
         return found, found.verdicts or corrected(found, request, alpha)
 
-    lows, highs = _differences(sums, pairs)
-    nearest = np.clip(0, lows, highs)
+    nearest, farthest = _extremes(sums, pairs, request.sides)
     found, judged = tested(nearest)
-    may_differ = judged.differ if sums.is_settled else tested(np.maximum(highs, -lows))[1].differ
+    may_differ = judged.differ if sums.is_settled else tested(farthest)[1].differ
     methods = found.details.get("method", ["exact"] * len(pairs))
     bounds = found.details.get("is_bound", [False] * len(pairs))
     verdicts = [
@@ -76,13 +78,49 @@ def compare_sums(sums: RankSums, request: Request, alpha: Fraction, settings: Se
     ]
     notes = [*found.notes]
     if not sums.is_settled:
-        notes.append("Each difference is the least that the rounded mean ranks allow.")
+        notes.append("Each difference is the least significant that the rounded mean ranks allow.")
     if (nearest % 2).any():
         notes.append(
             "Without ties every difference is whole, so one with a half counts as the next whole one."
         )
     named = None if request.control is None else verdicts[0].second
-    return PrintedPairs(request.test, float(alpha), named, verdicts, judged.critical_difference, notes)
+    doubt = None
+    if sums.with_halves:
+        must, may = (tested(ends)[1].differ for ends in _extremes(sums.with_halves, pairs, request.sides))
+        doubt = _doubt_of([one for one, is_open in zip(verdicts, must != may, strict=True) if is_open])
+    return PrintedPairs(
+        request.test,
+        float(alpha),
+        named,
+        verdicts,
+        judged.critical_difference,
+        notes,
+        request.sides.alternative,
+        request.adjust if request.takes_correction else None,
+        doubt,
+    )
+
+
+def _doubt_of(open_with_ties: list[PrintedPair]) -> str | None:
+    """Pairs that are unclear even without ties are marked so already."""
+    named = [
+        f"{quoted(one.first)} against {quoted(one.second)}"
+        for one in open_with_ties
+        if one.differs is not None
+    ]
+    return (
+        f"If the data had ties, sums with halves could change the verdict on {listed(named)}."
+        if named
+        else None
+    )
+
+
+def _extremes(sums: RankSums, pairs: Ints, sides: Sides) -> tuple[Ints, Ints]:
+    """The least and the most significant difference of each pair, doubled."""
+    lows, highs = _differences(sums, pairs)
+    if not sides.is_one:
+        return np.clip(0, lows, highs), np.maximum(highs, -lows)
+    return (lows, highs) if sides.alternative == "greater" else (highs, lows)
 
 
 def _differences(sums: RankSums, pairs: Ints) -> tuple[Ints, Ints]:

@@ -7,11 +7,11 @@ from exactfried.inference.pairwise.comparison import CriticalDifference
 
 
 class PrintedPair(NamedTuple):
-    """A two-sided test of two treatments. The fields mean what they do in a `Comparison`."""
+    """A test of two treatments. The fields mean what they do in a `Comparison`."""
 
     first: str
     second: str
-    difference: float  # the nearest to 0 that rounded mean ranks allow
+    difference: float  # the least significant that rounded mean ranks allow
     pvalue: float
     log_pvalue: float
     adjusted_pvalue: float
@@ -28,3 +28,6 @@ class PrintedPairs(NamedTuple):
     pairwise: list[PrintedPair] | None = None
     critical_difference: CriticalDifference | None = None
     notes: Sequence[str] = ()
+    alternative: str | None = None
+    adjust: str | None = None  # None for a test that needs no correction
+    doubt: str | None = None

@@ -9,6 +9,7 @@ from exactfried.core.arrays import Floats
 from exactfried.core.chi_square import chi_square_log_tails
 from exactfried.core.probability import bound_text, probability_text
 from exactfried.core.words import listed
+from exactfried.inference.corrections import CORRECTIONS
 from exactfried.inference.lookup import Lookup
 from exactfried.inference.printed_verdicts import PrintedPair, PrintedPairs
 from exactfried.report.formats.grid import Grid, never_zero
@@ -16,6 +17,11 @@ from exactfried.report.pvalues import pvalue_record, pvalue_text
 from exactfried.statistics.complete import CompleteStatistic
 
 _VERDICTS = {True: "yes", False: "no", None: "unclear"}
+_TESTED = {
+    "two-sided": "Two-sided tests of differences in rank sums",
+    "greater": "One-sided tests for rank sums above the control's",
+    "less": "One-sided tests for rank sums below the control's",
+}
 _MOST_SHOWN_SUMS = 12
 
 
@@ -40,7 +46,10 @@ def lookup_text(found: Lookup, pairs: PrintedPairs, from_mean_ranks: bool = Fals
     if found.pvalue.method != "chi2" and (log_p := own_log_chi_square(found)) is not None:
         lines.append(f"Chi-square gives p = {probability_text(log_p)}.")
     if from_mean_ranks and (sums := _rank_sums(found)):
-        lines.append(f"The rank sums are {listed([f'{total:.15g}' for total in sums], _MOST_SHOWN_SUMS)}.")
+        opening = "Without ties, the" if found.sums and found.sums.with_halves else "The"
+        lines.append(
+            f"{opening} rank sums are {listed([f'{total:.15g}' for total in sums], _MOST_SHOWN_SUMS)}."
+        )
     lines += found.pvalue.notes
     return "\n".join([*lines, "", _pairs_grid(pairs).render("text")] if pairs.pairwise else lines)
 
@@ -59,6 +68,8 @@ def lookup_record(found: Lookup, pairs: PrintedPairs) -> dict[str, Any]:
         "control": pairs.control,
         "pairwise": pairs.pairwise and [_pair_record(one) for one in pairs.pairwise],
         "critical_difference": pairs.critical_difference and pairs.critical_difference._asdict(),
+        "alternative": pairs.alternative,
+        "adjust": pairs.adjust,
     }
 
 
@@ -74,13 +85,15 @@ def _pair_record(one: PrintedPair) -> dict[str, Any]:
 
 
 def _pairs_grid(found: PrintedPairs) -> Grid:
-    pairs, is_holm = sorted(found.pairwise or (), key=lambda one: one.log_pvalue), found.posthoc == "holm"
+    pairs = sorted(found.pairwise or (), key=lambda one: one.log_pvalue)
+    correction = CORRECTIONS[found.adjust] if found.adjust else None
+    author = correction.author if correction else "range"
     columns = {
         "first": [one.first for one in pairs],
         "second": [one.second for one in pairs],
         "difference": [f"{one.difference:.12g}" for one in pairs],
         "p": [probability_text(one.log_pvalue) for one in pairs],
-        "Holm p" if is_holm else "range p": [_adjusted_text(one) for one in pairs],
+        **({f"{author} p": [_adjusted_text(one) for one in pairs]} if author else {}),
         "differ": [_VERDICTS[one.differs] for one in pairs],
     }
     if any(one.method != "exact" for one in pairs):
@@ -94,8 +107,8 @@ def _pairs_grid(found: PrintedPairs) -> Grid:
         )
     if any(one.differs is None for one in pairs):
         notes.append("unclear: the verdict may depend on how the mean ranks were rounded.")
-    how = "with Holm's correction" if is_holm else "by the largest difference"
-    title = f"Two-sided tests of differences in rank sums, {how}, at alpha = {found.alpha:g}:"
+    how = f"with {correction.name}" if correction else "by the largest difference"
+    title = f"{_TESTED[found.alternative or 'two-sided']}, {how}, at alpha = {found.alpha:g}:"
     rows = list(zip(*columns.values(), strict=True))
     return Grid(list(columns), rows, title, notes, text_columns=[0, 1], name_columns=[0, 1], longest_name=40)
 

@@ -41,6 +41,7 @@ class CompleteStatistic(Statistic):
     tally: ClassVar[Tally]  # what the engines count; its values are this statistic's multiples
     is_difference: ClassVar[bool] = False  # of rank sums, which tables also give in mean ranks
     is_mirrored: ClassVar[bool] = False  # whether it takes every block ranked the other way round
+    has_control: ClassVar[bool] = False  # whether the first treatment is a control
 
     # For its test on data.
     is_ordered: ClassVar[bool] = False  # whether the user must state the order of the treatments
@@ -91,6 +92,11 @@ class CompleteStatistic(Statistic):
     def sides(cls) -> Mapping[str, type[CompleteStatistic]]:
         """This statistic under each alternative that applies to it."""
         return {"two-sided": cls}
+
+    @classmethod
+    def roles(cls, names: Sequence[str]) -> str | None:
+        """What it takes these treatments as, if their order matters."""
+        return None
 
     @classmethod
     def decision(cls) -> str:

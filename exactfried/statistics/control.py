@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 class Control(Difference):
     subject, symbol = "differences from a control", "max |Rj - R1|"
     tally: ClassVar[Tally] = "control"
+    has_control = True
     methods, formula_names = ("exact", "expansion", "monte-carlo"), ("Dunnett",)
     tabulated = "differences of rank sums from a control"
     limit_meaning = (
@@ -27,6 +28,10 @@ class Control(Difference):
     @classmethod
     def sides(cls) -> Mapping[str, type[Control]]:
         return {"two-sided": Control, "greater": AboveControl, "less": BelowControl}
+
+    @classmethod
+    def roles(cls, names: Sequence[str]) -> str:
+        return f"R1 is the rank sum of the control, treatment {names[0]}."
 
     @classmethod
     def decision(cls) -> str:

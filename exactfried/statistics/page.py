@@ -6,7 +6,7 @@ Its multiples are sums of centred places times scores, so they measure L from it
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -18,6 +18,7 @@ from exactfried.core.arrays import Array
 from exactfried.core.budget import Cost
 from exactfried.core.design import Design
 from exactfried.core.pvalue import PValue
+from exactfried.core.words import listed
 from exactfried.engine.trend import MOST_PATTERN_CELLS, TrendSums, centred_places
 from exactfried.statistics.base import Multiple, Sampler
 from exactfried.statistics.complete import CompleteStatistic
@@ -36,6 +37,10 @@ class Page(CompleteStatistic):
     @classmethod
     def sides(cls) -> Mapping[str, type[Page]]:
         return {"greater": Page}
+
+    @classmethod
+    def roles(cls, names: Sequence[str]) -> str:
+        return f"L tests whether the ranks rise in the order given: {listed(names, 20)}."
 
     @classmethod
     def limit(cls, k: int, alpha: float) -> float:

@@ -6,7 +6,7 @@ Its critical value is the least significant difference of ISO 8587.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -33,6 +33,10 @@ class Pair(Difference):
     @classmethod
     def sides(cls) -> Mapping[str, type[Pair]]:
         return {"two-sided": Pair, "greater": FirstAbove, "less": FirstBelow}
+
+    @classmethod
+    def roles(cls, names: Sequence[str]) -> str:
+        return f"R1 is the rank sum of treatment {names[0]}, and R2 that of {names[1]}: the first two given."
 
     @classmethod
     def decision(cls) -> str:

@@ -87,3 +87,9 @@ def test_a_page_on_standard_output_stands_alone(command, tmp_path, monkeypatch):
     assert (
         outcome.out.rstrip().endswith("</html>") and "Wrote" in outcome.err and not (tmp_path / "-").exists()
     )
+
+
+def test_a_link_to_itself_is_reported_and_kept(tmp_path):
+    (loop := tmp_path / "loop.csv").symlink_to("loop.csv")
+    assert "loop.csv cannot be written" in cli("table -k 3 -b 4 --out", loop).err
+    assert loop.is_symlink()

@@ -49,7 +49,9 @@ def critical_text(row: ErrorRow, kind: type[CompleteStatistic] = Friedman) -> st
     return rounded_down(Fraction(f"{value:.13g}"), deciding_decimals(Fraction(min(step, 1))))
 
 
-def errors_grid(rows: Sequence[ErrorRow], kind: type[CompleteStatistic], at_given_value: bool) -> Grid:
+def errors_grid(
+    rows: Sequence[ErrorRow], kind: type[CompleteStatistic], at_given_value: bool, has_functions: bool = False
+) -> Grid:
     lines: list[list[str]] = []
     for _, group in itertools.groupby(rows, lambda row: (row["k"], row["b"], row["alpha"])):
         first, *others = group
@@ -65,6 +67,10 @@ def errors_grid(rows: Sequence[ErrorRow], kind: type[CompleteStatistic], at_give
         f"{UPPER_TAIL}.",
         *names_note(row["approximation"] for row in rows),
     ]
+    if has_functions:
+        notes.append(
+            f"Your function is called with ({kind.symbol}, K, B): the value of the chosen statistic."
+        )
     if kind.is_difference:
         notes.insert(2, "The approximate test rejects above its threshold.")
     if any(row["true_size_is_bound"] for row in rows):

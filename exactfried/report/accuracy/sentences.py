@@ -1,6 +1,5 @@
 """What the report says in words. Every sentence is computed from the rows."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from exactfried.accuracy import findings
@@ -18,7 +17,7 @@ def answer(case: dict[str, ErrorRow]) -> str:
         return "Use more blocks: no result here is rare enough to be significant."
     if not (best := findings.recommended(case)):
         return f"Use the exact test: no formula has a true size within {SIZE_TOLERANCE:.0%} of α."
-    name, size = full_name(best["approximation"]), true_size_text(best)
+    name, size = " or ".join(full_name(row["approximation"]) for row in best), true_size_text(best[0])
     return f"Use {name}: its true size is {size}, and no formula is nearer to α."
 
 
@@ -30,12 +29,15 @@ def overall(rows: Sequence[ErrorRow], tallies: Sequence[Tally], advice: Sequence
     formulas = sorted((one for one in tallies if findings.is_formula(one.name)), key=lambda one: -one.closest)
     best, others = formulas[0], formulas[1:]
     count = "four" if len(formulas) == len(FAMILY) else len(formulas)
-    if total := sum(one.closest for one in formulas):
+    closest = [findings.closest_formulas(case) for case in findings.cases(rows)]
+    if total := sum(map(bool, closest)):
         shares = joined([f"{full_name(one.name)} at {one.closest:,}" for one in others])
         yield (
             f"Of the {count} formulas, {full_name(best.name)} gives the closest p-value at {best.closest:,} "
             f"of {total:,} exact critical values; {shares}."
         )
+        if shared := sum(len(names) > 1 for names in closest):
+            yield f"At {shared:,} of them several formulas are equally close, and each of those counts."
         typical = joined(
             [
                 f"{percent(one.typical_error)} for {one.name}"
@@ -48,17 +50,18 @@ def overall(rows: Sequence[ErrorRow], tallies: Sequence[Tally], advice: Sequence
         winners: dict[str, list[int]] = {}
         for one in advice:
             if one.alpha == alpha and one.closest:
-                winners.setdefault(one.closest, []).append(one.k)
+                winners.setdefault(" = ".join([one.closest, *one.as_close]), []).append(one.k)
         if winners:
             where = "; ".join(f"{name} for K = {ranges_text(ks)}" for name, ks in winners.items())
             yield f"At alpha = {alpha:g}, the formula with the least median error is {where}."
     yield from _size_sentences(rows, tallies)
-    liberal = Counter({one.name: one.liberal for one in formulas})
-    conservative = Counter({one.name: one.conservative for one in formulas})
+    liberal = {one.name: one.liberal for one in formulas}
+    conservative = {one.name: one.conservative for one in formulas}
     for side, counts in (("above", liberal), ("below", conservative)):
-        name, times = counts.most_common(1)[0]
-        if times:
-            yield f"Among the formulas, {name} is most often {side} that band: in {counted(times, 'case')}."
+        if times := max(counts.values()):
+            names = [name for name, own in counts.items() if own == times]
+            subject = f"{joined(names)} {'are' if names[1:] else 'is'}"
+            yield f"Among the formulas, {subject} most often {side} that band: in {counted(times, 'case')}."
 
 
 def _size_sentences(rows: Sequence[ErrorRow], tallies: Sequence[Tally]) -> Iterator[str]:
