@@ -70,7 +70,7 @@ def test_the_largest_error_is_that_over_every_value(k, b):
     ("source", "name", "cause"),
     [
         (
-            "def f(t, k, b): return 1 / (b - 4) + 0 * t",
+            "def f(t, k, b): return 1 / (4 - b) + 0 * t",
             "f",
             "f raised ZeroDivisionError (division by zero) at T=",
         ),
