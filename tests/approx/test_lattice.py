@@ -86,6 +86,6 @@ def test_table_marks_what_is_not_exact():
         *[("lattice", False), ("lattice", True), ("lattice", True)],
     ]
     for style in ("text", "markdown", "latex"):
-        text = cli(request, "--method", "auto", "--format", style).out.replace(r"\textasciitilde{}", "~")
+        text = cli(request, "--method", "auto", "--format", style).out.replace(r"$\sim$", "~")
         assert (text.count("~"), text.count("?")) == (3, 2)
     assert cli(request, "--method", "auto", "--format", "csv").out.count("lattice,,true") == 2
