@@ -74,7 +74,7 @@ def test_a_cluster_survives_a_killed_worker_and_a_killed_client(dask, tmp_path, 
 
 def test_no_worker_is_told_and_a_dead_scheduler_is_one_line(dask, tmp_path):
     quickly = "from distributed.versions import get_versions; get_versions(); "  # Its imports come first.
-    quickly += "from exactfried.tables import cluster; cluster._CONNECT_SECONDS = 3"
+    quickly += "from exactfried.generation import cluster; cluster._CONNECT_SECONDS = 3"
     command = [sys.executable, "-c", f"{quickly}; from exactfried.cli.main import main; main()"]
     command += [*REQUEST.split(), tmp_path / "out", "--scheduler", dask.address]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as running:
@@ -91,7 +91,7 @@ def test_a_worker_without_the_same_exactfried_is_named(dask, tmp_path):
     for setup, cause in (
         (WITHOUT_EXACTFRIED, "Install exactfried"),
         ("import exactfried; exactfried.__version__ = '0.0.1'", "It has exactfried 0.0.1"),
-        ("from exactfried.tables import cluster; cluster.engines_digest = lambda: 'stale'", "other engines"),
+        ("from exactfried.generation import cluster; cluster.engines_digest = lambda: 'stale'", "other engines"),
     ):
         worker = dask.add_worker(setup)
         cli(REQUEST, tmp_path / "out", "--scheduler", dask.address).refused("A worker could not run", cause)
