@@ -124,7 +124,7 @@ def approximation_errors(
         One value or several. Where `k` or `b` is left out, it stands for all that have tables.
     approximations
         Any of "chi2", "FR" (Iman–Davenport), "FM" (Kendall–Babington Smith), "FL" (Jan–Shieh) and "lattice",
-        by default all; and functions ``(t, k, b) -> p``. A mapping gives functions their names.
+        by default all; and functions ``(value, k, b) -> p`` of the chosen statistic. A mapping names them.
     data
         In place of `k` and `b`: a table, to measure against the exact distribution given its ties.
     at

@@ -11,6 +11,9 @@ WORDS = ["poor", "fair", "good"]  # not in alphabetical order
 COLUMNS = dict(zip(("value", "rank", "C"), VALUES.T.tolist(), strict=True))
 EXPECTED = pytest.approx(stats.friedmanchisquare(*VALUES.T).statistic)
 
+# The name is chosen to clash with a method of data frames.
+pytestmark = pytest.mark.filterwarnings('ignore:Read column "rank" as a treatment')
+
 
 @pytest.mark.parametrize("make", [dict, pd.DataFrame, pl.DataFrame, lambda c: pd.DataFrame(c, dtype="Int64")])
 def test_frames(make):

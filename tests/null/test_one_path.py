@@ -128,6 +128,6 @@ def test_long_exact_work_is_previewed(monkeypatch):
     monkeypatch.setattr("exactfried.null.distribution._WORTH_A_PREVIEW", 0)
     shown = []
     with progress.listening(None, shown.append):
-        exact = exactfried.pvalue(6.5, 3, 104)
+        exact = exactfried.pvalue(rank_sums=[229, 201, 194], b=104)
     (preview,) = shown
     assert preview.method == "lattice" and preview.pvalue == pytest.approx(exact.pvalue, rel=0.01)
