@@ -91,7 +91,10 @@ def test_a_worker_without_the_same_exactfried_is_named(dask, tmp_path):
     for setup, cause in (
         (WITHOUT_EXACTFRIED, "Install exactfried"),
         ("import exactfried; exactfried.__version__ = '0.0.1'", "It has exactfried 0.0.1"),
-        ("from exactfried.generation import cluster; cluster.engines_digest = lambda: 'stale'", "other engines"),
+        (
+            "from exactfried.generation import cluster; cluster.engines_digest = lambda: 'stale'",
+            "other engines",
+        ),
     ):
         worker = dask.add_worker(setup)
         cli(REQUEST, tmp_path / "out", "--scheduler", dask.address).refused("A worker could not run", cause)
