@@ -19,7 +19,7 @@ from exactfried.engine.cost.engines import ENGINES, Engine
 from exactfried.engine.cost.rates import NANOSECOND, RATES, Rates
 from exactfried.engine.cost.sizes import Layers, log_orders
 from exactfried.engine.fourier.folding import likely_tail
-from exactfried.engine.scores import BLOCK_SUMS, Blocks, Tally
+from exactfried.engine.scores import BLOCK_SUMS, WITH_CONTROL, Blocks, Tally
 
 # Loading compiled code takes 0.6 s, and compiling it on first use several seconds.
 _WORTH_COMPILING = 1.2
@@ -321,7 +321,7 @@ def _all_passes(traits: Engine, sweep: sweeps.Sweep) -> tuple[int, sweeps.SweepC
     layers, wanted, tally, rates, integer = sweep[:5]
     blocks, one_pass = layers.blocks, traits.cost(sweep)
     bits = 1 + sum(log_orders(scores) * count for scores, count in blocks.runs) / math.log(2)
-    bits += (math.log(blocks.k) * (tally == "control") - log_orders(blocks.runs[0][0])) / math.log(2)
+    bits += (math.log(blocks.k) * (tally in WITH_CONTROL) - log_orders(blocks.runs[0][0])) / math.log(2)
     passes = math.ceil(bits / (traits.prime_bits - 0.01)) if integer and traits.prime_bits else 1
     largest, values = layers.count_values([blocks.b], tally), layers.count_values(wanted, tally)
     if integer:  # All passes' residues are held, then one law at a time is rebuilt and checked.
