@@ -25,13 +25,15 @@ FIRST_USE = [
 ]
 WARM = [
     "pvalue -k 5 -b 50 8.8",
+    "table --statistic page -k 3-10 -b 2-100",
+    "table --statistic pair -k 3-10 -b 2-100",
+    "table --statistic control -k 3-10 -b 2-100",
+    "table --statistic range -k 13-30 -b 10-100 --method auto",
     "table -k 3-10 -b 2-5",
     "table -k 3 -b 5000",
     REFUSED,
     "test garcia_herrera_accuracy.csv",
     "test five_point_6x10.csv",
-    "errors",
-    "report --out report.html",
     "samplesize --shifts -1,-0.5,0,0.5,1",
     "power --shifts -0.3,-0.1,0.1,0.3 -b 60 --method exact",
 ]

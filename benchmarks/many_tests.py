@@ -11,28 +11,20 @@ from exactfried.report.formats.grid import Grid
 
 def main() -> None:
     rng = np.random.default_rng(0)
-    untied, ratings = rng.normal(size=(100_000, 12, 5)), rng.integers(1, 6, (10_000, 10, 4))
-    # Each tied law is counted once and then remembered, so those tables are timed once.
+    untied = rng.normal(size=(100_000, 12, 5))
     cases = {
         "100,000 tables, K=5, B=12": (
             lambda: friedman_tests(untied),
             lambda: friedmanchisquare(*untied.T),
-            3,
-        ),
-        "10,000 five-point tables, K=4, B=10": (
-            lambda: friedman_tests(ratings),
-            lambda: friedmanchisquare(*ratings.T),
-            1,
         ),
         "1,000 calls, K=5, B=12": (
             lambda: [friedman_test(table) for table in untied[:1000]],
             lambda: [friedmanchisquare(*table.T) for table in untied[:1000]],
-            3,
         ),
     }
     rows = []
-    for name, (*runs, repeats) in cases.items():
-        ours, theirs = (min(timeit.repeat(run, number=1, repeat=repeats)) for run in runs)
+    for name, runs in cases.items():
+        ours, theirs = (min(timeit.repeat(run, number=1, repeat=3)) for run in runs)
         rows.append([name, f"{ours:.3g} s", f"{theirs:.3g} s", f"{ours / theirs:.3g}"])
     print(Grid(["", "exactfried", "SciPy", "ratio"], rows, text_columns=[0]).markdown())
 

@@ -1,6 +1,7 @@
 """The null distributions of many designs without ties. They share sweeps, one budget and one progress bar."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -53,20 +54,20 @@ class NullGrid:
         def lacking(statistic: CompleteStatistic) -> Question:
             return Question(levels=[one for one in levels if (statistic.design, one) not in found], rule=rule)
 
-        for statistic in self.statistics if method in ("auto", "exact") else ():
-            for level in levels:
+        def count_lacking(null: NullDistribution) -> Sequence[CriticalValue]:
+            return null.exact.criticals(lacking(null.exact.complete))
+
+        if method in ("auto", "exact"):
+            for statistic, level in itertools.product(self.statistics, levels):
                 add(supply.stored_criticals(statistic, [level], rule, cached=method == "exact"))
         missing = [statistic for statistic in self.statistics if lacking(statistic).levels]
-        need = Need.at_levels(
-            [level for one in missing for level in lacking(one).levels] or levels, self._kind.tally
-        )
-        exact = (
-            self.within_allowance(missing, need) if method == "auto" else missing if method == "exact" else []
-        )
+        missing_levels = [level for one in missing for level in lacking(one).levels]
+        need = Need.at_levels(missing_levels or levels, self._kind.tally)
+        exact = missing if method == "exact" else []
+        if method == "auto":
+            exact = self.within_allowance(missing, need)
         others = self._admitted(sorted({*missing} - {*exact}, key=lambda one: one.design), lacking)
-        for criticals in self._map(
-            exact, need, "Counting", lambda null: null.exact.criticals(lacking(null.exact.complete))
-        ):
+        for criticals in self._map(exact, need, "Counting", count_lacking):
             add(criticals)
         for null, question in progress.steps("Filling the other cells", others):
             add(null.answer(question).criticals)
@@ -121,10 +122,8 @@ class NullGrid:
 
         def is_too_much(count: int) -> bool:
             computed = [statistic for statistic in in_order(count) if works[statistic]]
-            return (
-                sum(one.work for own in supply.recipes_for(computed, need).values() for one in own)
-                > allowance
-            )
+            recipes = supply.recipes_for(computed, need).values()
+            return sum(one.work for own in recipes for one in own) > allowance
 
         if sum(works.values()) <= allowance or not is_too_much(len(cheapest)):
             return in_order(len(cheapest))
@@ -134,10 +133,8 @@ class NullGrid:
         self, statistics: Sequence[CompleteStatistic], question_for: Callable[[CompleteStatistic], Question]
     ) -> list[tuple[NullDistribution, Question]]:
         """Those that are not counted, unless approximating them all would take too long."""
-        what, advice = (
-            f"Approximating {counted(len(statistics), 'design')}",
-            "Ask for fewer, or for larger levels.",
-        )
+        what = f"Approximating {counted(len(statistics), 'design')}"
+        advice = "Ask for fewer, or for larger levels."
         # Only an approximation can tell whether it is validated. So first, those alone must be affordable.
         self._settings.budget.check([least_cost(statistics)], what, advice)
         asked = [

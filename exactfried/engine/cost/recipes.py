@@ -76,9 +76,7 @@ class Need(NamedTuple):
     many: bool = False  # whether so many laws are wanted that compiling pays for each
     error: float = math.inf  # the largest absolute error that will do; 0 for none
     patience: float = TIME_LIMIT  # Where the work is surely more than this, a rough figure will do.
-    up_to: int | None = (
-        None  # No larger multiple will be asked of it. That saves work, but changes no choice.
-    )
+    up_to: int | None = None  # No larger multiple will be asked of it, which can save work.
 
     @classmethod
     def at_levels(cls, levels: Sequence[Fraction], tally: Tally = "spread") -> "Need":
