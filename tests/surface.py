@@ -1,6 +1,6 @@
 """The public surface as a sorted list of facts, one a line.
 
-Run as a script against a release, it prints that release's file for tests/fixtures/surface.
+`python -P tests/surface.py` prints the installed release's file for tests/fixtures/surface.
 """
 
 import contextlib
