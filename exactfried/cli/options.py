@@ -87,7 +87,6 @@ def output_folder(path: Path | None) -> Path | None:
 K = Annotated[int, option("The number of treatments.", "-k")]
 B = Annotated[int, option("The number of blocks.", "-b")]
 Ks = Annotated[str, option("Numbers of treatments, such as 3-6 or 3,5.", "-k", metavar="RANGE")]
-Bs = Annotated[str, option("Numbers of blocks, such as 2-20 or 2-10,15.", "-b", metavar="RANGE")]
 Alpha = Annotated[str, option("The significance level.", metavar="LEVEL")]
 Alphas = Annotated[str, option("Significance levels, separated by commas.", metavar="LEVELS")]
 FormatOption = Annotated[Format, option("How to print the result.", "--format")]

@@ -2,14 +2,14 @@ import math
 
 import pytest
 
-from exactfried.engine.cost.recipes import IN_INTEGERS, WHOLE_LAW, Need, recipe_for, untied_recipes
+from exactfried.engine.cost.recipes import IN_INTEGERS, Need, recipe_for, untied_recipes
 from exactfried.engine.scores import Blocks
 
 USUAL = Need(log_least_tail=math.log(1e-4))
 
 
 def test_recipes_cover_each_b_once():
-    for need in (IN_INTEGERS, WHOLE_LAW):
+    for need in (IN_INTEGERS, Need()):
         assert [b for recipe in untied_recipes(13, [2, 3], need) for b in recipe.wanted] == [2, 3]
 
 
@@ -25,7 +25,7 @@ def test_everyday_ratings_are_counted_in_integers_without_compiling():
 
 def test_only_floats_that_need_no_far_tail_are_trimmed():
     blocks = Blocks.untied(4, 500)
-    trimmed, whole = recipe_for(blocks, USUAL._replace(error=0)), recipe_for(blocks, WHOLE_LAW)
+    trimmed, whole = recipe_for(blocks, USUAL._replace(error=0)), recipe_for(blocks, Need())
     assert (trimmed.log_droppable, whole.log_droppable) == (pytest.approx(math.log(1e-17)), -math.inf)
     assert trimmed.work < whole.work / 10
     assert recipe_for(blocks, USUAL._replace(counting="integer")).log_droppable == -math.inf

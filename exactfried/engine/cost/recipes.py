@@ -84,7 +84,7 @@ class Need(NamedTuple):
         return cls("auto", tally, math.log(min(levels)))
 
 
-WHOLE_LAW, IN_FLOATS, IN_INTEGERS = Need(), Need("float64"), Need("integer")
+IN_FLOATS, IN_INTEGERS = Need("float64"), Need("integer")
 
 
 def cheapest_recipe(blocks: Blocks, wanted: Sequence[int], need: Need) -> Recipe:
